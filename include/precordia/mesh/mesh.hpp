@@ -1,0 +1,48 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "precordia/core/geometry.hpp"
+
+namespace precordia {
+
+using Tetrahedron = std::array<Index, 4>;
+using Triangle = std::array<Index, 3>;
+
+/// A whole tetrahedral mesh, or a surface if it has triangles only. Nodes keep the order of the
+/// input, unused ones included, and elements may have either orientation.
+struct Mesh {
+  std::string name = "mesh";  ///< how messages refer to it: usually its file
+  std::vector<Point> nodes;
+  std::vector<Tetrahedron> tetrahedra;
+  std::vector<int> tetrahedron_tags;  ///< one for each tetrahedron; 0 where the input has none
+  std::vector<Triangle> triangles;
+  std::vector<int> triangle_tags;  ///< one for each triangle; 0 where the input has none
+};
+
+namespace detail {
+
+/// Positive if the last node lies on the side to which the first three wind anticlockwise.
+inline double signed_volume(const std::vector<Point>& nodes, const Tetrahedron& corners) {
+  const Point& origin = nodes[corners[0]];
+  const Point base = (nodes[corners[1]] - origin).cross(nodes[corners[2]] - origin);
+  return base.dot(nodes[corners[3]] - origin) / 6;
+}
+
+/// The normal, with the triangle's area as its length.
+inline Point area_vector(const std::vector<Point>& nodes, const Triangle& corners) {
+  const Point& origin = nodes[corners[0]];
+  return (nodes[corners[1]] - origin).cross(nodes[corners[2]] - origin) / 2;
+}
+
+template <std::size_t Corners>
+Point centroid(const std::vector<Point>& nodes, const std::array<Index, Corners>& corners) {
+  Point sum = Point::Zero();
+  for (const Index node : corners) sum += nodes[node];
+  return sum / static_cast<double>(Corners);
+}
+
+}  // namespace detail
+}  // namespace precordia
