@@ -1,0 +1,127 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+#include "precordia/core/error.hpp"
+#include "precordia/core/text.hpp"
+
+namespace precordia::detail {
+
+inline constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
+
+inline void append_utf8(std::string& out, char32_t code) {
+  if (code < 0x80) {
+    out += static_cast<char>(code);
+    return;
+  }
+  const int trailing = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  out += static_cast<char>((0xFF80U >> trailing) | (code >> (6 * trailing)));
+  for (int i = trailing - 1; i >= 0; --i) out += static_cast<char>(0x80 | ((code >> (6 * i)) & 63));
+}
+
+/// Whether the bytes are well-formed UTF-8: no overlong form, surrogate or code past U+10FFFF.
+inline bool is_valid_utf8(std::string_view bytes) {
+  for (std::size_t at = 0; at < bytes.size();) {
+    const auto lead = static_cast<unsigned char>(bytes[at++]);
+    if (lead < 0x80) continue;
+    const std::size_t trailing = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
+    if (lead < 0xC2 || lead > 0xF4 || bytes.size() - at < trailing) return false;
+    char32_t code = lead & (0x3FU >> trailing);
+    for (std::size_t i = 0; i < trailing; ++i) {
+      const auto next = static_cast<unsigned char>(bytes[at++]);
+      if ((next & 0xC0) != 0x80) return false;
+      code = (code << 6) | (next & 63U);
+    }
+    const char32_t least = trailing == 1 ? 0x80 : trailing == 2 ? 0x800 : 0x10000;
+    if (code < least || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) return false;
+  }
+  return true;
+}
+
+inline std::string from_utf16(const std::string& file, std::string_view bytes, bool big_endian) {
+  const auto broken = [&file](std::size_t at) {
+    return InputError(text(file, ": the UTF-16 text is broken or cut off at byte ", at,
+                           ". Save the file again, as UTF-8."));
+  };
+  const auto unit = [&](std::size_t at) -> char32_t {
+    if (at + 2 > bytes.size()) throw broken(at);
+    const auto first = static_cast<unsigned char>(bytes[at]);
+    const auto second = static_cast<unsigned char>(bytes[at + 1]);
+    return big_endian ? first * 256U + second : second * 256U + first;
+  };
+  std::string out;
+  for (std::size_t at = 0; at < bytes.size(); at += 2) {
+    char32_t code = unit(at);
+    if (code >= 0xD800 && code < 0xE000) {
+      at += 2;
+      const char32_t low = unit(at);
+      if (code >= 0xDC00 || low < 0xDC00 || low >= 0xE000) throw broken(at);
+      code = 0x10000 + ((code - 0xD800) << 10) + (low - 0xDC00);
+    }
+    append_utf8(out, code);
+  }
+  return out;
+}
+
+/// Decodes Latin-1, with the letters and signs that Windows puts at 0x80 to 0x9F.
+inline std::string from_latin1(std::string_view bytes) {
+  constexpr std::u16string_view windows =
+      u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+  static_assert(windows.size() == 32);
+  std::string out;
+  for (const char byte : bytes) {
+    const auto code = static_cast<unsigned char>(byte);
+    append_utf8(out, code >= 0x80 && code < 0xA0 ? windows[code - 0x80] : code);
+  }
+  return out;
+}
+
+inline bool has_byte_order_mark(std::string_view bytes) {
+  return bytes.starts_with(utf8_mark) || bytes.starts_with("\xFF\xFE") ||
+         bytes.starts_with("\xFE\xFF");
+}
+
+/// Turns UTF-8, UTF-16 or Latin-1 with any line ends into UTF-8 with \n and no byte-order mark.
+inline std::string decode_text(const std::string& file, std::string bytes) {
+  // Without a mark, UTF-16 shows in the zero half of its first letter.
+  const bool halved = bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0);
+  if (halved || bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
+    bytes = from_utf16(file, bytes, bytes[0] == 0 || bytes.starts_with("\xFE\xFF"));
+  }
+  if (bytes.find('\0') != std::string::npos) {
+    throw InputError(text(file,
+                          " is not plain text: it holds zero bytes. If it is a workbook or "
+                          "an archive, save its content as UTF-8 text, such as CSV."));
+  }
+  std::size_t start = 0;
+  while (std::string_view(bytes).substr(start).starts_with(utf8_mark)) start += utf8_mark.size();
+  bytes.erase(0, start);
+  if (!is_valid_utf8(bytes)) bytes = from_latin1(bytes);
+  if (bytes.ends_with('\x1A')) bytes.pop_back();  // the end-of-file mark of DOS
+
+  std::size_t kept = std::min(bytes.find('\r'), bytes.size());
+  for (std::size_t at = kept; at < bytes.size(); ++at) {
+    if (bytes[at] == '\r' && bytes[at + 1] == '\n') continue;
+    bytes[kept++] = bytes[at] == '\r' ? '\n' : bytes[at];
+  }
+  bytes.resize(kept);
+  return bytes;
+}
+
+/// A piece of a file in quotes, short and printable enough for a message.
+inline std::string in_quotes(std::string_view piece) {
+  std::size_t length = std::min<std::size_t>(piece.size(), 40);
+  while (length > 0 && length < piece.size() && (piece[length] & 0xC0) == 0x80) --length;
+  std::string shown(piece.substr(0, length));
+  const bool readable = is_valid_utf8(shown);
+  for (char& letter : shown) {
+    const auto code = static_cast<unsigned char>(letter);
+    if (code < 0x20 || code == 0x7F || (code > 0x7F && !readable)) letter = '?';
+  }
+  return text('"', shown, length < piece.size() ? "...\"" : "\"");
+}
+
+}  // namespace precordia::detail
