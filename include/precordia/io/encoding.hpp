@@ -22,23 +22,21 @@ inline void append_utf8(std::string& out, char32_t code) {
   for (int i = trailing - 1; i >= 0; --i) out += static_cast<char>(0x80 | ((code >> (6 * i)) & 63));
 }
 
-/// Whether the bytes are well-formed UTF-8: no overlong form, surrogate or code past U+10FFFF.
-inline bool is_valid_utf8(std::string_view bytes) {
-  for (std::size_t at = 0; at < bytes.size();) {
-    const auto lead = static_cast<unsigned char>(bytes[at++]);
-    if (lead < 0x80) continue;
-    const std::size_t trailing = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
-    if (lead < 0xC2 || lead > 0xF4 || bytes.size() - at < trailing) return false;
-    char32_t code = lead & (0x3FU >> trailing);
-    for (std::size_t i = 0; i < trailing; ++i) {
-      const auto next = static_cast<unsigned char>(bytes[at++]);
-      if ((next & 0xC0) != 0x80) return false;
-      code = (code << 6) | (next & 63U);
-    }
-    const char32_t least = trailing == 1 ? 0x80 : trailing == 2 ? 0x800 : 0x10000;
-    if (code < least || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) return false;
+/// The length of the UTF-8 character that opens `bytes`. It is 0 for one that is cut off,
+/// overlong, a surrogate or past U+10FFFF.
+inline std::size_t utf8_character_size(std::string_view bytes) {
+  const auto lead = static_cast<unsigned char>(bytes.front());
+  if (lead < 0x80) return 1;
+  const std::size_t size = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+  if (lead < 0xC2 || lead > 0xF4 || bytes.size() < size) return 0;
+  char32_t code = lead & (0x7FU >> size);
+  for (std::size_t i = 1; i < size; ++i) {
+    const auto next = static_cast<unsigned char>(bytes[i]);
+    if ((next & 0xC0) != 0x80) return 0;
+    code = (code << 6) | (next & 63U);
   }
-  return true;
+  const char32_t least = size == 2 ? 0x80 : size == 3 ? 0x800 : 0x10000;
+  return code < least || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000) ? 0 : size;
 }
 
 inline std::string from_utf16(const std::string& file, std::string_view bytes, bool big_endian) {
@@ -66,15 +64,26 @@ inline std::string from_utf16(const std::string& file, std::string_view bytes, b
   return out;
 }
 
-/// Decodes Latin-1, with the letters and signs that Windows puts at 0x80 to 0x9F.
-inline std::string from_latin1(std::string_view bytes) {
+/// Takes each byte that is not part of a UTF-8 character as Latin-1, with the letters and signs
+/// that Windows puts at 0x80 to 0x9F.
+inline std::string from_utf8_or_latin1(std::string_view bytes) {
   constexpr std::u16string_view windows =
       u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
   static_assert(windows.size() == 32);
   std::string out;
-  for (const char byte : bytes) {
-    const auto code = static_cast<unsigned char>(byte);
-    append_utf8(out, code >= 0x80 && code < 0xA0 ? windows[code - 0x80] : code);
+  out.reserve(bytes.size());
+  while (!bytes.empty()) {
+    std::size_t valid = 0;
+    while (valid < bytes.size()) {
+      const std::size_t size = utf8_character_size(bytes.substr(valid));
+      if (size == 0) break;
+      valid += size;
+    }
+    out += bytes.substr(0, valid);
+    if (valid == bytes.size()) break;
+    const auto code = static_cast<unsigned char>(bytes[valid]);
+    append_utf8(out, code < 0xA0 ? windows[code - 0x80] : code);
+    bytes.remove_prefix(valid + 1);
   }
   return out;
 }
@@ -98,8 +107,7 @@ inline std::string decode_text(const std::string& file, std::string bytes) {
   }
   std::size_t start = 0;
   while (std::string_view(bytes).substr(start).starts_with(utf8_mark)) start += utf8_mark.size();
-  bytes.erase(0, start);
-  if (!is_valid_utf8(bytes)) bytes = from_latin1(bytes);
+  bytes = from_utf8_or_latin1(std::string_view(bytes).substr(start));
   if (bytes.ends_with('\x1A')) bytes.pop_back();  // the end-of-file mark of DOS
 
   std::size_t kept = std::min(bytes.find('\r'), bytes.size());
@@ -115,12 +123,9 @@ inline std::string decode_text(const std::string& file, std::string bytes) {
 inline std::string in_quotes(std::string_view piece) {
   std::size_t length = std::min<std::size_t>(piece.size(), 40);
   while (length > 0 && length < piece.size() && (piece[length] & 0xC0) == 0x80) --length;
-  std::string shown(piece.substr(0, length));
-  const bool readable = is_valid_utf8(shown);
-  for (char& letter : shown) {
-    const auto code = static_cast<unsigned char>(letter);
-    if (code < 0x20 || code == 0x7F || (code > 0x7F && !readable)) letter = '?';
-  }
+  std::string shown = from_utf8_or_latin1(piece.substr(0, length));
+  std::ranges::replace_if(
+      shown, [](unsigned char code) { return code < 0x20 || code == 0x7F; }, '?');
   return text('"', shown, length < piece.size() ? "...\"" : "\"");
 }
 

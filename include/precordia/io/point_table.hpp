@@ -37,7 +37,7 @@ class PointTable {
         point.position[axis] = table_.number(row, columns_[axis], scales_[axis].value_or(1));
       }
       check_unit_column(row);
-      if (point.name.empty()) table_.fail(row, "the point at ", point.position, " needs a name.");
+      check_name(row, point);
       const auto [first, fresh] = lines.emplace(lower_case(point.name), row.line);
       if (!fresh) {
         table_.fail(row, in_quotes(point.name), " is named twice, here and on line ", first->second,
@@ -85,7 +85,7 @@ class PointTable {
     columns_[axis] = *chosen;
   }
 
-  /// The name is under the best-known heading, or else in the one column that is left.
+  /// The name is under the best-known heading, or else first, if no other column is left.
   void find_name() {
     constexpr auto known = std::to_array<std::string_view>(
         {"name", "label", "electrode", "probe", "lead", "channel", "point", "id"});
@@ -103,7 +103,8 @@ class PointTable {
       ranked.emplace_back(2 * best + (worded ? 1 : 0), column);
     }
     std::ranges::sort(ranked);
-    if (ranked.empty() || (ranked.size() > 1 && ranked[0].first == ranked[1].first)) {
+    const bool tied = ranked.size() > 1 && ranked[0].first == ranked[1].first;
+    if (ranked.empty() || tied || (ranked[0].first == 2 * known.size() && ranked[0].second > 0)) {
       table_.fail(header, "it is not clear which column holds the names: head one \"name\".");
     }
     name_column_ = ranked[0].second;
@@ -115,25 +116,15 @@ class PointTable {
     if (std::ranges::any_of(scales_, [](auto scale) { return scale.value_or(1) != 1; })) {
       table_.fail(table_.header(), "only some of x, y and z have a unit: give each its own.");
     }
-    std::vector<TableRow> rows = table_.preamble();
-    if (has_header()) rows.push_back(table_.header());
-    for (const TableRow& row : rows) {
-      std::string line;
-      for (const std::string_view cell : row.cells) line.append(cell) += ' ';
-      std::string before;
-      for (const std::string& word : heading_words(line)) {
-        // A lone m may be an initial or a sex, and "180 cm" is a patient's height.
-        const bool announced = before == "in" || before == "unit" || before == "units" ||
-                               line.find("(m)") != std::string::npos ||
-                               line.find("[m]") != std::string::npos;
-        if (unit_size(column_lengths, word).value_or(1) != 1 && (word != "m" || announced) &&
-            !cell_number(before)) {
-          table_.fail(row, "this line mentions ", in_quotes(word),
-                      ", but the columns have no unit. "
-                      "Give it in the header, as in name,x_mm,y_mm,z_mm or name,x_cm,y_cm,z_cm.");
-        }
-        before = word;
-      }
+    table_.refuse_mention_of(column_lengths, "name,x_cm,y_cm,z_cm");
+  }
+
+  void check_name(const TableRow& row, const NamedPoint& point) const {
+    if (point.name.empty()) table_.fail(row, "the point at ", point.position, " needs a name.");
+    const std::string name = lower_case(point.name);
+    if (name == "total" || name == "sum" || name == "mean" || name == "average") {
+      table_.fail(row, in_quotes(point.name),
+                  " looks like a summary of the rows: remove it, or rename it if it is a point.");
     }
   }
 

@@ -6,7 +6,6 @@
 #include <charconv>
 #include <concepts>
 #include <cstdint>
-#include <cstring>
 #include <limits>
 #include <optional>
 #include <string>
@@ -107,7 +106,7 @@ class Scanner {
   T read() {
     if (!binary_) return number<T>();
     std::array<char, sizeof(T)> raw{};
-    std::memcpy(raw.data(), take(sizeof(T)).data(), sizeof(T));
+    std::ranges::copy(take(sizeof(T)), raw.begin());
     if (swapped_) std::ranges::reverse(raw);
     return std::bit_cast<T>(raw);
   }

@@ -103,6 +103,7 @@ class SignalTable {
     const TableRow& header = table_.header();
     std::vector<std::string> names;
     std::set<std::string> seen;
+    bool all_have_units = true;
     for (std::size_t column = 0; column < header.written; ++column) {
       std::string name = cell_text(header[column]);
       // Data frames save their row numbers in a first column with no name.
@@ -122,16 +123,23 @@ class SignalTable {
       if (!seen.insert(name).second) {
         table_.fail(header, "two columns are named ", in_quotes(name), ": rename or remove one.");
       }
+      all_have_units = all_have_units && scale;
       columns_.push_back({column, scale.value_or(1)});
       names.push_back(std::move(name));
     }
     if (names.empty()) table_.fail(first, "the row has no number beside its time: add a signal.");
+    if (!all_have_units) table_.refuse_mention_of(column_voltages, "time_ms,V1_uV,V2_uV");
     return names;
   }
 
   /// A column is left out only if it has no number in any row.
   void check_remarks(const TableRow& row) const {
     for (const std::size_t column : remarks_) {
+      if (column >= row.cells.size()) break;
+      if (unit_size(column_voltages, cell_unit(row[column])).value_or(1) != 1 &&
+          ColumnHeading(table_.header()[column]).quantity.starts_with("unit")) {
+        table_.fail(row, "move the unit ", in_quotes(row[column]), " to the header, as in V1_uV.");
+      }
       if (!cell_number(row[column])) continue;
       table_.fail({.line = first_}, table_.column_name(column), " has no number here, but has ",
                   in_quotes(row[column]), " on line ", row.line, ": give it one in every row.");

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -42,14 +43,17 @@ class Table {
   /// The row of units under the header. It has no cells if there is none.
   [[nodiscard]] const TableRow& units() const { return units_; }
 
-  /// The titles and comments above the data.
-  [[nodiscard]] std::vector<TableRow> preamble() const {
-    std::vector<TableRow> found;
-    RowSplitter rows(content_, rows_.separator());
+  /// For columns that have no unit: refuses a title, comment or heading that suggests another
+  /// than the library's.
+  void refuse_mention_of(std::span<const ColumnUnit> units, std::string_view example) const {
+    RowSplitter rows(content_, '\n');
     for (TableRow row; rows.next(row) && (row.comment || row.line <= last_heading_line_);) {
-      if (row.line != header_.line && row.line != units_.line) found.push_back(row);
+      const std::string unit = mentioned_unit(units, row[0]);
+      if (unit.empty()) continue;
+      fail(row, "this line mentions ", in_quotes(unit),
+           ", but some columns have no unit. Give each its own in the header, as in ", example,
+           ".");
     }
-    return found;
   }
 
   /// Reads the next row of data. False at the end.
@@ -67,10 +71,7 @@ class Table {
            rows_.separator() == ',' ? "Write decimals with a point, and quote" : "Quote",
            " names that hold the separator.");
     }
-    // Between spaces, nothing tells which value is the missing one.
-    if (row.written < header_.cells.size() && (!row.ended || rows_.separator() == ' ')) {
-      fail_short(row, header_.cells.size());
-    }
+    check_length(row);
     return true;
   }
 
@@ -118,6 +119,12 @@ class Table {
     int merit = 0;
   };
 
+  // A title can resemble a header. A candidate's merit adds up the signs that it is one.
+  static constexpr int in_comment = 1;
+  static constexpr int in_text = 2;
+  static constexpr int data_follows = 2;
+  static constexpr int data_fits = 4;
+
   /// The first number with a decimal point, or with a decimal comma.
   struct Mark {
     TableRow place;
@@ -132,21 +139,21 @@ class Table {
     return false;
   }
 
-  /// The last header above the data under one separator. A title can resemble a header, so its
-  /// merit counts whether data follows, whether that fits, and whether it is not a comment.
+  /// The last header above the data, under one separator.
   [[nodiscard]] Start header_with(char separator) const {
     RowSplitter rows(content_, separator);
     Start start{{}, rows};
     TableRow row;
     for (int i = 0; i < most_preamble_rows && rows.next(row); ++i) {
       const bool has_numbers = numbers_in(row) >= kind_.least_numbers;
-      if (kind_.is_header(row) && (!row.comment || start.merit != 2)) {
-        start = {row, rows, row.comment ? 1 : 2};
+      if (kind_.is_header(row) && (!row.comment || start.merit != in_text)) {
+        start = {row, rows, row.comment ? in_comment : in_text};
       } else if (start.merit > 0 && !row.comment && has_numbers) {
         const auto& names = start.header.cells;
         const bool aligned_by_tabs =
             separator == '\t' && std::find(names.begin() + 1, names.end(), "") != names.end();
-        start.merit += row.cells.size() <= start.header.written && !aligned_by_tabs ? 4 : 2;
+        start.merit +=
+            row.cells.size() <= start.header.written && !aligned_by_tabs ? data_fits : data_follows;
         break;
       }
     }
@@ -162,7 +169,7 @@ class Table {
       best = start.merit;
       header_ = std::move(start.header);
       rows_ = start.rows;
-      if (best == 6) break;
+      if (best == in_text + data_fits) break;
     }
     last_heading_line_ = header_.line;
     if (!header_.comment) return best > 0;
@@ -171,7 +178,7 @@ class Table {
     for (TableRow row; next_uncommented(rows, row) && row.line < header_.line;) {
       if (numbers_in(row) > 0) best = 0;
     }
-    if (best > 2) return true;
+    if (best > in_comment) return true;
     header_ = {};
     last_heading_line_ = 0;
     return false;
@@ -202,13 +209,29 @@ class Table {
     RowSplitter rows = rows_;
     TableRow row;
     if (header_.cells.empty() || !next_uncommented(rows, row) || numbers_in(row) > 0) return;
-    if (std::ranges::all_of(row.cells, [](auto cell) { return cell_unit(cell).empty(); })) return;
+    std::ranges::replace(row.cells, std::string_view("-"), std::string_view());  // no unit
+    const auto is_unit = [](std::string_view cell) { return !cell_unit(cell).empty(); };
+    const auto is_empty = [](std::string_view cell) { return cell.empty(); };
+    if (std::ranges::none_of(row.cells, is_unit) && !std::ranges::all_of(row.cells, is_empty))
+      return;
     if (rows_.separator() == ' ' && row.cells.size() != header_.cells.size()) {
       fail(row, "the row of units does not match the header: put them in it, as in x_mm.");
     }
     last_heading_line_ = row.line;
     units_ = std::move(row);
     rows_ = rows;
+  }
+
+  /// A row may leave out remarks at its end. Between spaces, or where other rows end in a
+  /// number, nothing tells which value is the missing one.
+  void check_length(const TableRow& row) {
+    const std::size_t width = header_.cells.size();
+    if (row.written < width) {
+      if (!row.ended || rows_.separator() == ' ') fail_short(row, width);
+      if (short_row_.cells.empty()) short_row_ = row;
+    }
+    ends_in_numbers_ = ends_in_numbers_ || cell_number(row[width - 1]);
+    if (ends_in_numbers_ && !short_row_.cells.empty()) fail_short(short_row_, width);
   }
 
   [[noreturn]] void fail_short(const TableRow& row, std::size_t wanted) const {
@@ -255,6 +278,8 @@ class Table {
   Mark point_;
   Mark comma_;
   bool has_whole_numbers_ = false;
+  TableRow short_row_;
+  bool ends_in_numbers_ = false;
 };
 
 }  // namespace precordia::detail

@@ -41,6 +41,7 @@ inline bool could_be_thousands(std::string_view cell) {
 /// Whether a cell is words, such as a remark, and no attempt at a number or a missing one.
 inline bool is_remark(std::string_view cell) {
   if (cell.empty()) return true;
+  if (cell.starts_with('(')) cell.remove_prefix(1);  // some spreadsheets bracket negative numbers
   constexpr auto missing = std::to_array<std::string_view>({"na", "n/a", "null", "none"});
   return !cell_number(cell) && cell.find_first_of("0123456789+-.#") != 0 &&
          std::ranges::find(missing, lower_case(cell)) == missing.end();
@@ -107,8 +108,13 @@ inline constexpr auto column_times = std::to_array<ColumnUnit>({{"ms", 1},
                                                                 {"sec", 1e3},
                                                                 {"seconds", 1e3},
                                                                 {"us", 1e-3}});
-inline constexpr auto column_voltages =
-    std::to_array<ColumnUnit>({{"mv", 1}, {"uv", 1e-3}, {"nv", 1e-6}, {"v", 1e3}});
+inline constexpr auto column_voltages = std::to_array<ColumnUnit>({{"mv", 1},
+                                                                   {"uv", 1e-3},
+                                                                   {"nv", 1e-6},
+                                                                   {"v", 1e3},
+                                                                   {"millivolts", 1},
+                                                                   {"microvolts", 1e-3},
+                                                                   {"volts", 1e3}});
 
 inline std::optional<double> unit_size(std::span<const ColumnUnit> units, std::string_view name) {
   const auto found = std::ranges::find(units, name, &ColumnUnit::name);
@@ -122,6 +128,23 @@ inline std::string cell_unit(std::string_view cell) {
   const bool known = unit_size(column_lengths, words[0]) || unit_size(column_times, words[0]) ||
                      unit_size(column_voltages, words[0]);
   return known ? words[0] : std::string();
+}
+
+/// A unit other than the library's that a line of prose mentions, or nothing. A lone letter may
+/// be an initial, so it counts only in brackets or after a word that announces it.
+inline std::string mentioned_unit(std::span<const ColumnUnit> units, std::string_view line) {
+  const std::string spelt = lower_case(line);
+  std::string before;
+  for (const std::string& word : heading_words(line)) {
+    if (unit_size(units, word).value_or(1) != 1 &&
+        (word.size() > 1 || before == "in" || before == "unit" || before == "units" ||
+         spelt.find('(' + word + ')') != std::string::npos ||
+         spelt.find('[' + word + ']') != std::string::npos)) {
+      return word;
+    }
+    before = word;
+  }
+  return {};
 }
 
 }  // namespace precordia::detail

@@ -56,7 +56,7 @@ struct TableRow {
 };
 
 /// Splits text into rows and cells, with the quotes of RFC 4180. As the separator, a space stands
-/// for any run of spaces and tabs.
+/// for any run of spaces and tabs, and a line end leaves each line whole.
 class RowSplitter {
  public:
   RowSplitter(std::string_view content, char separator) : rest_(content), separator_(separator) {}
@@ -116,7 +116,7 @@ class RowSplitter {
 
   void read_cell(TableRow& row) {
     rest_ = after_blanks(rest_);
-    if (rest_.starts_with('"')) {
+    if (rest_.starts_with('"') && separator_ != '\n') {
       if (read_quoted_cell(row)) return;
       row.open_quote = true;
     }
