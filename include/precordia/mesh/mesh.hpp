@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,17 @@ namespace precordia {
 using Tetrahedron = std::array<Index, 4>;
 using Triangle = std::array<Index, 3>;
 
+/// Values that a file gives at the nodes of a mesh.
+struct NodalField {
+  Eigen::MatrixXd values;  ///< a row for each component, a column for each node
+};
+
+/// Values that a file gives on the elements of a mesh. Either matrix may have no columns.
+struct ElementField {
+  Eigen::MatrixXd values;           ///< a row for each component, a column for each tetrahedron
+  Eigen::MatrixXd triangle_values;  ///< likewise, a column for each triangle
+};
+
 /// A whole tetrahedral mesh, or a surface if it has triangles only. Nodes keep the order of the
 /// input, unused ones included, and elements may have either orientation.
 struct Mesh {
@@ -20,6 +32,8 @@ struct Mesh {
   std::vector<int> tetrahedron_tags;  ///< one for each tetrahedron; 0 where the input has none
   std::vector<Triangle> triangles;
   std::vector<int> triangle_tags;  ///< one for each triangle; 0 where the input has none
+  std::map<std::string, NodalField> node_fields;       ///< by their names in the input
+  std::map<std::string, ElementField> element_fields;  ///< by their names in the input
 };
 
 namespace detail {
