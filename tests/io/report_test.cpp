@@ -172,6 +172,11 @@ TEST_CASE("in a browser, the maps are drawn and follow the slider with the curso
     note('slid', state());
     one('#skin [value="180 0"]').click();
     note('back', hue('#skin'));
+    const torso = one('#skin canvas');
+    for (const [type, clientX] of [['pointerdown', 0], ['pointermove', 0.75 * torso.clientWidth]]) {
+      torso.dispatchEvent(new PointerEvent(type, {clientX, pointerId: 1}));
+    }
+    note('dragged', hue('#skin'));
     const box = document.querySelectorAll('.span')[7].getBoundingClientRect();
     one('.ecg').dispatchEvent(
         new MouseEvent('click', {clientX: box.x + 0.4 * box.width, clientY: box.y + 5}));
@@ -184,6 +189,7 @@ TEST_CASE("in a browser, the maps are drawn and follow the slider with the curso
   CHECK_THAT(notes, says("scales -1.99 mV 0 mV 1.99 mV 10 ms 60.5 ms 111 ms;"));
   CHECK_THAT(notes, says("slid 400 ms 10.00 red;"));
   CHECK_THAT(notes, says("back blue;"));
+  CHECK_THAT(notes, says("dragged red;"));
   CHECK_THAT(notes, says("clicked 2 200 ms 5.00 grey;"));
   CHECK_THAT(notes, says("button Pause;"));
 
