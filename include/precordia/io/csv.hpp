@@ -12,6 +12,7 @@
 #include "precordia/core/geometry.hpp"
 #include "precordia/core/signals.hpp"
 #include "precordia/core/text.hpp"
+#include "precordia/io/igb.hpp"
 #include "precordia/io/point_table.hpp"
 #include "precordia/io/signal_table.hpp"
 #include "precordia/io/table_rows.hpp"
@@ -51,7 +52,9 @@ inline std::vector<NamedPoint> read_electrodes(const std::filesystem::path& path
 }
 
 /// Reads a table with a column `time_ms` and a column for each signal, and gives ms and mV.
+/// An openCARP .igb file gives a signal for each node, named n0, n1 and so on.
 inline Signals read_signals(const std::filesystem::path& path) {
+  if (detail::lower_case(path.extension().string()) == ".igb") return detail::read_igb(path);
   return detail::SignalTable(path.string(), detail::read_text(path)).read();
 }
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "precordia/core/geometry.hpp"
+#include "precordia/io/mesh_builder.hpp"
 #include "precordia/io/scanner.hpp"
 #include "precordia/mesh/mesh.hpp"
 
@@ -81,22 +82,32 @@ inline void merge_repeated_tetrahedra(Mesh& mesh) {
     std::sort(sorted.begin() + run_start[node], sorted.begin() + run_start[node + 1]);
   }
 
+  std::vector<Eigen::MatrixXd*> fields;
+  for (auto& [name, field] : mesh.element_fields) {
+    if (field.values.cols() > 0) fields.push_back(&field.values);
+  }
   std::vector<bool> repeated(tetrahedra.size());
   for (Index i = count(sorted) - 1; i > 0; --i) {
     if (sorted[i].first != sorted[i - 1].first) continue;
     const Index later = sorted[i].second;
     int& earlier_tag = tags[sorted[i - 1].second];
     if (precedence(tags[later]) < precedence(earlier_tag)) earlier_tag = tags[later];
+    for (Eigen::MatrixXd* values : fields) {  // a view may list any one of the repeats
+      auto earlier = values->col(sorted[i - 1].second);
+      if (earlier.isZero(0)) earlier = values->col(later);
+    }
     repeated[later] = true;
   }
   Index kept = 0;
   for (Index t = 0; t < count(tetrahedra); ++t) {
     if (repeated[t]) continue;
+    for (Eigen::MatrixXd* values : fields) values->col(kept) = values->col(t);
     tetrahedra[kept] = tetrahedra[t];
     tags[kept++] = tags[t];
   }
   tetrahedra.resize(kept);
   tags.resize(kept);
+  for (Eigen::MatrixXd* values : fields) resize_field(*values, values->rows(), kept);
 }
 
 }  // namespace precordia::detail

@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "precordia/io/gmsh_data.hpp"
 #include "precordia/io/gmsh_elements.hpp"
 #include "precordia/io/scanner.hpp"
 #include "precordia/mesh/mesh.hpp"
@@ -32,8 +33,9 @@ class MshReader {
                             " has no tetrahedra or triangles. It is cut off, or was "
                             "saved before meshing or without a physical group that holds them."));
     }
-    merge_repeated_tetrahedra(mesh_);
     mesh_.name = in_.file();
+    views_.add_to(mesh_, node_ids_, tetrahedron_ids_, triangle_ids_);
+    merge_repeated_tetrahedra(mesh_);
     return std::move(mesh_);
   }
 
@@ -90,6 +92,8 @@ class MshReader {
       version4_ ? read_element_blocks() : read_element_list();
     } else if (version4_ && (name == "$Entities" || name == "$PartitionedEntities")) {
       read_entities(name == "$PartitionedEntities");
+    } else if (name == "$NodeData" || name == "$ElementData") {
+      views_.read(in_, name == "$NodeData");
     } else {
       in_.skip_past(end);
       return;
@@ -172,6 +176,7 @@ class MshReader {
     Index& slot = id < table_limit_ ? node_table_[id] : far_nodes_.emplace(id, -1).first->second;
     if (slot >= 0) in_.fail("node ", id, " is defined twice: give each node its own number.");
     slot = node;
+    node_ids_.push_back(id);
   }
 
   Index read_node_reference() {
@@ -236,7 +241,7 @@ class MshReader {
   }
 
   /// Reads an element's nodes, and lists it once for each of its groups.
-  void read_element(const MshElementType& type, std::span<const int> groups) {
+  void read_element(std::uint64_t id, const MshElementType& type, std::span<const int> groups) {
     Tetrahedron corners{};
     for (int i = 0; i < type.nodes; ++i) {
       if (type.dimension >= 2 && i <= type.dimension) {
@@ -249,9 +254,11 @@ class MshReader {
       if (type.dimension == 3) {
         mesh_.tetrahedra.push_back(corners);
         mesh_.tetrahedron_tags.push_back(tag);
+        tetrahedron_ids_.push_back(id);
       } else if (type.dimension == 2) {
         mesh_.triangles.push_back({corners[0], corners[1], corners[2]});
         mesh_.triangle_tags.push_back(tag);
+        triangle_ids_.push_back(id);
       }
     }
   }
@@ -259,16 +266,16 @@ class MshReader {
   /// As text, each element gives its type and its number of tags; in binary, each run of them.
   void read_element_list() {
     for (Index left = read_list_count(2, "elements"); left > 0;) {
-      if (!in_.binary()) read_size();
+      std::uint64_t id = in_.binary() ? 0 : read_size();
       const MshElementType type = msh_element_type(in_.read<int>(), in_);
       const Index run = in_.binary() ? read_count(2, "elements") : 1;
       if (run > left) in_.fail("there are more elements than announced: export the mesh again.");
       const Index tags = read_count(1, "tags");
       for (Index i = 0; i < run; ++i) {
-        if (in_.binary()) read_size();
+        if (in_.binary()) id = read_size();
         const int physical = tags > 0 ? in_.read<int>() : 0;
         skip<int>(tags - 1);
-        read_element(type, {&physical, 1});
+        read_element(id, type, {&physical, 1});
       }
       left -= run;
     }
@@ -281,10 +288,7 @@ class MshReader {
       const MshElementType type = msh_element_type(in_.read<int>(), in_);
       const Index size = read_count(2, "elements");
       const auto& groups = groups_.try_emplace({dimension, entity}, 1, 0).first->second;
-      for (Index i = 0; i < size; ++i) {
-        read_size();
-        read_element(type, groups);
-      }
+      for (Index i = 0; i < size; ++i) read_element(read_size(), type, groups);
       return size;
     });
   }
@@ -298,6 +302,10 @@ class MshReader {
   std::uint64_t table_limit_;
   std::vector<Index> node_table_;
   std::map<std::uint64_t, Index> far_nodes_;
+  MshViews views_;
+  MshViews::Ids node_ids_;
+  MshViews::Ids tetrahedron_ids_;
+  MshViews::Ids triangle_ids_;
 };
 
 }  // namespace precordia::detail

@@ -45,6 +45,9 @@ class Scanner {
   [[nodiscard]] std::size_t remaining() const { return bytes_.size() - at_; }
   [[nodiscard]] bool binary() const { return binary_; }
 
+  /// All that is not yet read.
+  [[nodiscard]] std::string_view ahead() const { return std::string_view(bytes_).substr(at_); }
+
   /// Makes read() take binary numbers of this byte order from here on.
   void set_binary(std::endian order) {
     binary_ = true;
