@@ -32,12 +32,15 @@ class FibreTable {
   using Columns = std::vector<std::size_t>;
 
   /// The three columns that are named by one of the stems and x, y, z or 0, 1, 2 or 1, 2, 3.
+  /// The stem "-" stands for a plain x, y or z, which may have a unit.
   static Columns columns_named(const TableRow& row, std::string_view stems) {
     for (const std::string_view axes : {"xyz", "012", "123"}) {
       Columns columns;
       for (const char axis : axes) {
         for (std::size_t column = 0; column < row.cells.size(); ++column) {
-          const std::string name = bare_name(row[column]);
+          std::string name = bare_name(row[column]);
+          if (name.find_first_of("xyz") == 0 && is_one_of(name.substr(1), "mm cm um m"))
+            name.resize(1);
           const bool plain = name.size() == 1 && axes == "xyz" && is_one_of("-", stems);
           if (!name.ends_with(axis) ||
               !(plain || is_one_of(name.substr(0, name.size() - 1), stems)))
@@ -55,7 +58,7 @@ class FibreTable {
     return columns_named(row, "f f0 fibre fiber fibres fibers");
   }
   static Columns position_columns(const TableRow& row) {
-    return columns_named(row, "- point points");
+    return columns_named(row, "- p point points pos position coord centre center centroid");
   }
   static bool is_header(const TableRow& row) {
     return !fibre_columns(row).empty() || !position_columns(row).empty();
