@@ -2,6 +2,8 @@
 
 #include <Eigen/Core>
 #include <Eigen/Geometry>
+#include <array>
+#include <cmath>
 #include <cstdint>
 #include <numbers>
 #include <ranges>
@@ -21,10 +23,30 @@ struct NamedPoint {
   Point position = Point::Zero();
 };
 
+/// A rigid map of points.
+struct Placement {
+  /// Where the unit vectors of x, y and z go.
+  std::array<Point, 3> axes{Point(1, 0, 0), Point(0, 1, 0), Point(0, 0, 1)};
+  Point origin{0, 0, 0};  ///< where the origin goes
+
+  [[nodiscard]] Point turn(const Point& direction) const {
+    return direction[0] * axes[0] + direction[1] * axes[1] + direction[2] * axes[2];
+  }
+  [[nodiscard]] Point operator()(const Point& point) const { return origin + turn(point); }
+  bool operator==(const Placement& other) const = default;
+};
+
 namespace detail {
 
 /// One degree, in radians.
 inline constexpr double degree = std::numbers::pi / 180;
+
+/// Turns a vector about a unit axis, anticlockwise as seen from its tip (Rodrigues' formula).
+inline Point turned(const Point& vector, const Point& axis, double degrees) {
+  const double cosine = std::cos(degrees * degree);
+  return cosine * vector + std::sin(degrees * degree) * axis.cross(vector) +
+         (1 - cosine) * axis.dot(vector) * axis;
+}
 
 /// A container's size as an Index.
 template <std::ranges::sized_range Range>

@@ -34,7 +34,7 @@ namespace detail {
 inline std::optional<double> relative_rmse(const Eigen::VectorXd& reference,
                                            const Eigen::VectorXd& other) {
   if (reference == other) return 0.0;
-  const double rmse = (other - reference).stableNorm() / reference.stableNorm();
+  const double rmse = (other - reference).norm() / reference.norm();
   return std::isfinite(rmse) ? std::optional(rmse) : std::nullopt;
 }
 
@@ -43,7 +43,7 @@ inline std::optional<double> pearson_correlation(const Eigen::VectorXd& first,
   if (first.minCoeff() == first.maxCoeff() || second.minCoeff() == second.maxCoeff()) return {};
   const auto shape = [](const Eigen::VectorXd& trace) -> Eigen::VectorXd {
     const Eigen::VectorXd centred = trace.array() - trace.mean();
-    return centred / centred.stableNorm();
+    return centred / centred.norm();
   };
   const double correlation = shape(first).dot(shape(second));
   if (!std::isfinite(correlation)) return std::nullopt;

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+#include <utility>
+#include <vector>
+#include <xsimd/xsimd.hpp>
+
+#include "precordia/core/geometry.hpp"
+
+namespace precordia {
+
+/// What an ionic model computes with: a plain number, or a SIMD batch of them.
+template <class T>
+concept Number = std::floating_point<T> || xsimd::is_batch<T>::value;
+
+/// Functions for any Number. A model says `using namespace precordia::math`.
+namespace math {
+
+using std::abs, std::exp, std::expm1, std::log, std::max, std::min, std::sqrt, std::tanh;
+
+/// `condition ? a : b`, lane by lane.
+template <std::floating_point T>
+T select(bool condition, const T& a, const T& b) {
+  return condition ? a : b;
+}
+
+template <Number T>
+T square(const T& x) {
+  return x * x;
+}
+
+}  // namespace math
+
+namespace detail {
+
+#if XSIMD_WITH_AVX512DQ
+// The later AVX-512 sets add nothing for floats, and xsimd 8's do not compile unoptimised.
+using Architecture = xsimd::avx512dq;
+#else
+using Architecture = xsimd::default_arch;
+#endif
+
+/// The widest vector of the target that the compiler was given.
+template <std::floating_point Real>
+using Batch = xsimd::batch<Real, Architecture>;
+
+template <std::floating_point Real>
+inline constexpr Index lanes = static_cast<Index>(Batch<Real>::size);
+
+/// `size` rounded up to whole batches.
+template <std::floating_point Real>
+constexpr Index padded(Index size) {
+  return (size + lanes<Real> - 1) / lanes<Real> * lanes<Real>;
+}
+
+template <class T>
+  requires std::is_arithmetic_v<T>
+using Aligned = std::vector<T, xsimd::aligned_allocator<T, 64>>;
+
+template <std::floating_point Real>
+Batch<Real> load(const Real* values) {
+  return Batch<Real>::load_aligned(values);
+}
+
+template <std::floating_point Real>
+std::array<Real, lanes<Real>> unpacked(const Batch<Real>& batch) {
+  std::array<Real, lanes<Real>> values;
+  batch.store_unaligned(values.data());
+  return values;
+}
+
+template <std::floating_point Real>
+double lane_sum(const Batch<Real>& batch) {
+  double total = 0;
+  for (const Real value : unpacked(batch)) total += value;
+  return total;
+}
+
+/// values[indices[0]], values[indices[1]], ... Plain loads beat the gather instruction on AMD Zen.
+template <std::floating_point Real>
+Batch<Real> gather(const Real* values, const Index* indices) {
+  return [&]<std::size_t... Lane>(std::index_sequence<Lane...>) {
+    return Batch<Real>(typename Batch<Real>::register_type{values[indices[Lane]]...});
+  }(std::make_index_sequence<Batch<Real>::size>());
+}
+
+/// Interleaves the lower (Half = 0) or upper (Half = 1) halves of two batches. xsimd's zip does
+/// this within 128-bit lanes in some versions and across them in others.
+template <int Half, std::size_t... Lane>
+Batch<float> interleave(const Batch<float>& a, const Batch<float>& b,
+                        std::index_sequence<Lane...> /*lanes*/) {
+  constexpr int width = sizeof...(Lane);
+#if defined(__clang__) || __GNUC__ >= 12
+  return __builtin_shufflevector(a.data, b.data,
+                                 (Half * width / 2 + Lane / 2 + Lane % 2 * width)...);
+#else
+  using Mask [[gnu::vector_size(sizeof(a))]] = int;
+  return __builtin_shuffle(a.data, b.data,
+                           Mask{(Half * width / 2 + Lane / 2 + Lane % 2 * width)...});
+#endif
+}
+
+/// Transposes a square of floats by perfect shuffles.
+inline void transpose(std::array<Batch<float>, lanes<float>>& rows) {
+  constexpr Index width = lanes<float>;
+  constexpr auto each = std::make_index_sequence<width>();
+#pragma GCC unroll 4
+  for (Index done = 1; done < width; done *= 2) {
+    const auto before = rows;
+#pragma GCC unroll 8
+    for (Index i = 0; i < width / 2; ++i) {
+      rows[2 * i] = interleave<0>(before[i], before[i + width / 2], each);
+      rows[2 * i + 1] = interleave<1>(before[i], before[i + width / 2], each);
+    }
+  }
+}
+
+/// Flushes subnormal numbers to zero while it lives, then restores the caller's mode. They arise
+/// far ahead of a wave, and cost a hundred cycles each on some x86 processors.
+class FlushSubnormals {
+ public:
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+#if defined(__SSE2__)
+  FlushSubnormals() { _mm_setcsr(saved_ | 0x8040U); }
+  ~FlushSubnormals() { _mm_setcsr(saved_); }
+
+ private:
+  unsigned saved_ = _mm_getcsr();
+#else
+  FlushSubnormals() {}
+#endif
+};
+
+}  // namespace detail
+}  // namespace precordia

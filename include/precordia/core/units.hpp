@@ -1,0 +1,34 @@
+#pragma once
+
+#include "precordia/core/geometry.hpp"
+
+// One unit system: mm, ms, mV, S/m, µA/mm³ and µF/mm². As 1 S/m is 1 mS/mm, a conductivity over
+// (chi * capacitance) is a diffusivity in mm²/ms, and a speed in m/s is one in mm/ms.
+
+namespace precordia {
+
+enum class Domain { intracellular, extracellular };
+
+/// Conductivities along fibre, sheet and sheet normal, in S/m, typed by the space that conducts.
+template <Domain>
+struct Conductivity {
+  double fibre = 0;
+  double sheet = 0;
+  double normal = 0;
+
+  [[nodiscard]] Eigen::Array3d array() const { return {fibre, sheet, normal}; }
+};
+
+using Intracellular = Conductivity<Domain::intracellular>;
+using Extracellular = Conductivity<Domain::extracellular>;
+
+/// Conduction speeds along fibre, sheet and sheet normal, in m/s.
+struct Velocity {
+  double fibre = 0.6;
+  double sheet = 0.4;
+  double normal = 0.2;
+
+  [[nodiscard]] Eigen::Array3d array() const { return {fibre, sheet, normal}; }
+};
+
+}  // namespace precordia

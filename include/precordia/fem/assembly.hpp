@@ -1,0 +1,95 @@
+#pragma once
+
+#include <concepts>
+#include <functional>
+
+#include "precordia/fem/element.hpp"
+#include "precordia/fem/space.hpp"
+#include "precordia/linalg/sparse_matrix.hpp"
+
+namespace precordia::detail {
+
+/// Gives the tensor of a local element.
+using TensorField = std::function<Tensor(Index)>;
+
+/// Adds the owned rows of an element's matrix.
+template <std::size_t Size>
+void add_element(const LocalMesh& local, Index element, const ElementMatrix<Size>& block,
+                 SparseMatrix& matrix) {
+  const Pattern& pattern = matrix.pattern();
+  const auto unknowns = local.element(element);
+  const Index owned = count(pattern.starts) - 1;
+  for (int i = 0; i < local.element_size; ++i) {
+    if (unknowns[i] >= owned) continue;
+    const Index start = pattern.starts[unknowns[i]];
+    const Index end = pattern.starts[unknowns[i] + 1];
+    for (int j = 0; j < local.element_size; ++j) {
+      Index position = start;  // counted without branches, as rows are short
+      for (Index k = start; k < end; ++k) position += pattern.columns[k] < unknowns[j] ? 1 : 0;
+      matrix.values()[position] += block[i][j];
+    }
+  }
+}
+
+/// K[i,j] = integral of grad(phi_i) . D grad(phi_j).
+inline SparseMatrix stiffness_matrix(const Space& space, const TensorField& conductivity) {
+  const LocalMesh& local = space.local();
+  SparseMatrix matrix(local.pattern);
+  for (Index e = 0; e < count(local.elements); ++e) {
+    const Tensor tensor = conductivity(e);
+    if (tensor.values[0] == 0) continue;
+    const Element element(local.points, local.corners(e));
+    if (local.order == 1) {
+      add_element(local, e, linear_stiffness(element, tensor), matrix);
+    } else {
+      add_element(local, e, quadratic_stiffness(element, tensor), matrix);
+    }
+  }
+  return matrix;
+}
+
+struct ElementMass {
+  double lumping = 0;  ///< the share of the element's matrix that is moved to its diagonal
+  double density = 1;
+};
+
+/// M[i,j] = integral of density phi_i phi_j. Lumping scales the diagonal to keep the volume, as the
+/// row sums of P2 elements are negative at the corners.
+inline SparseMatrix mass_matrix(const Space& space,
+                                const std::function<ElementMass(Index)>& masses) {
+  const LocalMesh& local = space.local();
+  ElementMatrix<10> consistent{};
+  double trace = 0;
+  for (int i = 0; i < local.element_size; ++i) {
+    for (int j = 0; j < local.element_size; ++j) consistent[i][j] = unit_mass(local.order, i, j);
+    trace += consistent[i][i];
+  }
+  SparseMatrix matrix(local.pattern);
+  ElementMatrix<10> block{};
+  for (Index e = 0; e < count(local.elements); ++e) {
+    const auto [share, density] = masses(e);
+    const double mass = density * std::abs(signed_volume(local.points, local.corners(e)));
+    for (int i = 0; i < local.element_size; ++i) {
+      for (int j = 0; j < local.element_size; ++j)
+        block[i][j] = mass * consistent[i][j] * (1 - share + (i == j ? share / trace : 0));
+    }
+    add_element(local, e, block, matrix);
+  }
+  return matrix;
+}
+
+/// The integral of each owned shape function, so that volumes.dot(field) integrates a field.
+inline Vector nodal_volumes(const Space& space) {
+  const LocalMesh& local = space.local();
+  Vector volumes = Vector::Zero(count(local.points));
+  for (Index e = 0; e < count(local.elements); ++e) {
+    const double volume = std::abs(signed_volume(local.points, local.corners(e)));
+    const auto unknowns = local.element(e);
+    for (int i = 0; i < local.element_size; ++i) {
+      volumes[unknowns[i]] += volume * (local.order == 1 ? 0.25 : i < 4 ? -0.05 : 0.2);
+    }
+  }
+  return volumes.head(local.layout().owned());
+}
+
+}  // namespace precordia::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <utility>
+
+#include "precordia/linalg/solver.hpp"
+#include "precordia/linalg/sparse_matrix.hpp"
+
+namespace precordia {
+
+/// The conductor in which the heart's currents flow: the myocardium alone, or with a torso. It is
+/// a symmetric matrix, singular for constants. On each rank, its first unknowns are the heart's.
+struct Medium {
+  Index size = 0;  ///< unknowns on this rank
+  std::function<Fields(const Fields&)> matrix;
+  std::function<Fields(const Fields&)> preconditioner;
+  Convergence limits;
+};
+
+namespace detail {
+
+/// Connects one unknown to earth, which makes a pure Neumann matrix invertible and leaves its
+/// solutions as they were, up to a constant.
+inline SparseMatrix earthed(const SparseMatrix& matrix) {
+  const bool first = matrix.rows().first() == 0;
+  return matrix.transformed([first](Index row, Index column, double value) {
+    return first && row == 0 && column == 0 ? 2 * value : value;
+  });
+}
+
+/// A heart from which no current escapes; `bulk` is K_i + K_e.
+inline Medium insulated_medium(SparseMatrix bulk, SolverFactory solver, const Convergence& limits) {
+  Medium medium{
+      .size = bulk.rows().owned(), .preconditioner = solver(earthed(bulk)), .limits = limits};
+  medium.matrix = [matrix = std::move(bulk)](const Fields& x) { return matrix * x; };
+  return medium;
+}
+
+}  // namespace detail
+}  // namespace precordia

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <vector>
+
+#include "precordia/core/simd.hpp"
+#include "precordia/linalg/sparse_matrix.hpp"
+
+namespace precordia::detail {
+
+/// A square matrix stored for SIMD: each slice holds as many rows as a batch has lanes, padded to
+/// the longest of them.
+///
+/// Only off-diagonal entries are kept, and they act on differences, sum_j a_ij (x_j - x_i). For a
+/// stiffness matrix that is the whole product, and it is exactly zero on a constant field even in
+/// single precision.
+template <std::floating_point Real>
+class SlicedMatrix {
+ public:
+  explicit SlicedMatrix(const SparseMatrix& matrix)
+      : halo_(matrix.halo()), size_(padded<Real>(matrix.rows().owned())) {
+    constexpr Index width = lanes<Real>;
+    const Index owned = matrix.rows().owned();
+    const Vector diagonal = matrix.diagonal();
+    const auto each_entry = [&](const auto& visit) {
+      matrix.for_each([&](Index row, Index column, double value) {
+        if (row != column && std::abs(value) > 1e-13 * diagonal[row]) visit(row, column, value);
+      });
+    };
+    std::vector<Index> lengths(size_);
+    each_entry([&](Index row, Index, double) { ++lengths[row]; });
+    for (Index first = 0; first < size_; first += width) {
+      const Index longest = *std::max_element(&lengths[first], &lengths[first] + width);
+      starts_.push_back(starts_.back() + static_cast<std::size_t>(longest) * width);
+    }
+    values_.resize(starts_.back());
+    columns_.resize(starts_.back());
+    for (Index row = 0; row < size_; ++row) {
+      for (std::size_t k = starts_[row / width] + row % width; k < starts_[row / width + 1];
+           k += width)
+        columns_[k] = row;
+    }
+    std::ranges::fill(lengths, 0);
+    each_entry([&](Index row, Index column, double value) {
+      const std::size_t k = starts_[row / width] + row % width + width * lengths[row]++;
+      values_[k] = static_cast<Real>(value);
+      columns_[k] = column < owned ? column : column - owned + size_;
+    });
+  }
+
+  /// The number of rows, padded to whole batches.
+  [[nodiscard]] Index size() const { return size_; }
+
+  /// The length of a vector to multiply, which has room for the ghosts after the padded rows.
+  [[nodiscard]] Index length() const { return size_ + count(halo_.ghosts()); }
+
+  /// Collective. Calls use(first row, x, product) for each slice, with batches of x and of the
+  /// product.
+  template <std::invocable<Index, Batch<Real>, Batch<Real>> Use>
+  void multiply(Aligned<Real>& x, const Use& use) const {
+    halo_.update(x.data(), x.data() + size_);
+    const Real* const input = x.data();
+    const Real* const values = values_.data();
+    const Index* const columns = columns_.data();
+    for (Index slice = 0; slice + 1 < count(starts_); ++slice) {
+      const Index first = slice * lanes<Real>;
+      const Batch<Real> own = load(input + first);
+      Batch<Real> total(0);
+      for (std::size_t k = starts_[slice]; k < starts_[slice + 1]; k += lanes<Real>) {
+        total += load(values + k) * (gather(input, columns + k) - own);
+      }
+      use(first, own, total);
+    }
+  }
+
+ private:
+  Halo halo_;
+  Index size_;
+  std::vector<std::size_t> starts_{0};
+  Aligned<Real> values_;
+  Aligned<Index> columns_;
+};
+
+}  // namespace precordia::detail

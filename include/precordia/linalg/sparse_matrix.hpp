@@ -1,0 +1,149 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <memory>
+#include <numeric>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "precordia/linalg/fields.hpp"
+#include "precordia/linalg/halo.hpp"
+#include "precordia/linalg/layout.hpp"
+
+namespace precordia {
+
+/// One entry of a sparse matrix.
+struct Entry {
+  Index row = 0;
+  Index column = 0;
+  double value = 0;
+};
+
+namespace detail {
+
+/// Where the entries of this rank's rows lie, in compressed rows with the halo's local numbers.
+struct Pattern {
+  Layout rows;
+  Halo halo;
+  std::vector<Index> starts;
+  std::vector<Index> columns;
+};
+
+/// A matrix distributed by rows. Products are collective.
+class SparseMatrix {
+ public:
+  /// All zero.
+  explicit SparseMatrix(std::shared_ptr<const Pattern> pattern)
+      : pattern_(std::move(pattern)), values_(Vector::Zero(count(pattern_->columns))) {}
+
+  /// Collective. Sums entries with global numbers, which any rank may give for any row.
+  SparseMatrix(const Layout& rows, const Layout& columns, const std::vector<Entry>& entries) {
+    std::vector<std::vector<Entry>> outgoing(rows.comm().size());
+    for (const Entry& entry : entries) outgoing[rows.owner(entry.row)].push_back(entry);
+    const auto incoming = all_to_all(rows.comm(), std::move(outgoing));
+
+    std::vector<Index> ghosts;
+    std::vector<std::size_t> bucket(rows.owned() + 1);
+    for (const Entry& entry : incoming | std::views::join) {
+      ++bucket[entry.row - rows.first()];
+      if (!columns.owns(entry.column)) ghosts.push_back(entry.column);
+    }
+    std::ranges::sort(ghosts);
+    ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+    Pattern pattern{rows, Halo(columns, std::move(ghosts)), {0}, {}};
+
+    std::partial_sum(bucket.begin(), bucket.end(), bucket.begin());
+    std::vector<std::pair<Index, double>> by_row(bucket.back());
+    for (const Entry& entry : incoming | std::views::join) {
+      by_row[--bucket[entry.row - rows.first()]] = {pattern.halo.local(entry.column), entry.value};
+    }
+    std::vector<double> sums;
+    for (Index row = 0; row < rows.owned(); ++row) {
+      std::sort(by_row.data() + bucket[row], by_row.data() + bucket[row + 1]);
+      for (std::size_t k = bucket[row]; k < bucket[row + 1]; ++k) {
+        if (k == bucket[row] || by_row[k].first != pattern.columns.back()) {
+          pattern.columns.push_back(by_row[k].first);
+          sums.push_back(0);
+        }
+        sums.back() += by_row[k].second;
+      }
+      pattern.starts.push_back(count(sums));
+    }
+    values_ = Eigen::Map<const Vector>(sums.data(), count(sums));
+    pattern_ = std::make_shared<Pattern>(std::move(pattern));
+  }
+
+  [[nodiscard]] const Pattern& pattern() const { return *pattern_; }
+  [[nodiscard]] const Layout& rows() const { return pattern_->rows; }
+  [[nodiscard]] const Halo& halo() const { return pattern_->halo; }
+  [[nodiscard]] const Vector& values() const { return values_; }
+  [[nodiscard]] Vector& values() { return values_; }
+
+  /// Calls visit(local row, local column, value) for each entry.
+  template <std::invocable<Index, Index, double> Visitor>
+  void for_each(const Visitor& visit) const {
+    const Pattern& p = *pattern_;
+    for (Index row = 0; row + 1 < count(p.starts); ++row) {
+      for (Index k = p.starts[row]; k < p.starts[row + 1]; ++k)
+        visit(row, p.columns[k], values_[k]);
+    }
+  }
+
+  /// A matrix of the same pattern, with each value replaced by change(row, column, value).
+  template <std::invocable<Index, Index, double> Change>
+  [[nodiscard]] SparseMatrix transformed(const Change& change) const {
+    SparseMatrix result(pattern_);
+    double* next = result.values_.data();
+    for_each([&](Index row, Index column, double value) { *next++ = change(row, column, value); });
+    return result;
+  }
+
+  [[nodiscard]] Vector diagonal() const {
+    Vector result = Vector::Zero(rows().owned());
+    for_each([&](Index row, Index column, double value) {
+      if (row == column) result[row] = value;
+    });
+    return result;
+  }
+
+  [[nodiscard]] SparseMatrix transposed() const {
+    std::vector<Entry> entries;
+    entries.reserve(values_.size());
+    for_each([&](Index row, Index column, double value) {
+      entries.push_back({halo().global(column), rows().first() + row, value});
+    });
+    return {halo().layout(), rows(), entries};
+  }
+
+  /// Reads as many rows of x as the matrix has columns on this rank, and ignores any more.
+  [[nodiscard]] Fields operator*(const Fields& x) const {
+    const Pattern& p = *pattern_;
+    const Index owned = p.halo.layout().owned();
+    Fields extended =
+        p.halo.ghosts().empty() ? Fields(0, x.width()) : x.slice(0, owned + count(p.halo.ghosts()));
+    p.halo.update(x.row(0), extended.rows() > 0 ? extended.row(owned) : nullptr, x.width());
+    const double* const input = extended.rows() > 0 ? extended.row(0) : x.row(0);
+    Fields result(rows().owned(), x.width());
+    with_width(x, [&](auto width) {
+      double* out = result.row(0);
+      for (Index row = 0; row + 1 < count(p.starts); ++row) {
+        out = std::ranges::copy(row_product<width>(values_.data(), p.columns.data(), p.starts[row],
+                                                   p.starts[row + 1], input),
+                                out)
+                  .out;
+      }
+    });
+    return result;
+  }
+
+  [[nodiscard]] Vector operator*(const Vector& x) const { return (*this * Fields(x)).values(); }
+
+ private:
+  std::shared_ptr<const Pattern> pattern_;
+  Vector values_;
+};
+
+}  // namespace detail
+}  // namespace precordia
