@@ -1,0 +1,149 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "precordia/core/text.hpp"
+#include "precordia/mesh/edges.hpp"
+#include "precordia/mesh/mesh.hpp"
+
+namespace precordia {
+
+enum class Ventricle { left, right };
+
+/// A place in the ventricles, in coordinates that mean the same in every heart.
+struct Location {
+  Ventricle ventricle = Ventricle::left;  ///< two thirds of the septum belong to the left
+  double apicobasal = 0.5;  ///< 0 at the apex to 1 at the base: the share of the muscle below
+  double transmural = 0;    ///< 0 at the endocardium to 1 at the epicardium
+  /// Degrees around the left ventricle's axis: 0 in mid septum, 60 and -60 where the right
+  /// ventricle joins in front and behind, and 180 in the lateral wall.
+  double rotational = 0;
+  bool septum = false;  ///< tells the right ventricle's septal side from its free wall
+};
+
+namespace detail {
+
+/// The fields at one node, or their mean over several.
+struct WallPoint {
+  Point position = Point::Zero();
+  /// Harmonic, with 2 on the left endocardium, -1 on the right and 0 on the epicardium.
+  double potential = 0;
+  double side = 0;  ///< the potential where that is not zero, else the potential nearby
+  double apicobasal = 0;
+  double depth = 0;              ///< from the nearest endocardium, mm
+  Point slope = Point::Zero();   ///< of the potential
+  Point upward = Point::Zero();  ///< from apex to base; not of unit length
+
+  [[nodiscard]] bool left() const { return side >= 0; }
+  [[nodiscard]] double transmural() const {
+    return std::clamp(1 - (left() ? potential / 2 : -potential), 0.0, 1.0);
+  }
+  /// From endocardium to epicardium in both ventricles; not of unit length.
+  [[nodiscard]] Point outward() const { return (left() ? -1.0 : 1.0) * slope; }
+
+  /// Moves every field by `share` of the way to the other's.
+  void blend(const WallPoint& other, double share) {
+    for (const auto field :
+         {&WallPoint::potential, &WallPoint::side, &WallPoint::apicobasal, &WallPoint::depth}) {
+      this->*field += share * (other.*field - this->*field);
+    }
+    for (const auto field : {&WallPoint::position, &WallPoint::slope, &WallPoint::upward}) {
+      this->*field += share * (other.*field - this->*field);
+    }
+  }
+};
+
+/// The left ventricle's axes, which the rotational coordinate is measured in.
+struct LongAxis {
+  Point apex = Point::Zero();
+  Point up = Point::UnitZ();      ///< towards the base
+  Point septal = Point::UnitX();  ///< towards the right ventricle
+  double anterior_junction = 60;  ///< degrees from `septal`
+  double posterior_junction = -60;
+
+  [[nodiscard]] Point radial(const Point& point) const {
+    return point - apex - up.dot(point - apex) * up;
+  }
+
+  /// Degrees from `septal`, positive towards the front in a heart that is not mirrored.
+  [[nodiscard]] double angle(const Point& point) const {
+    return std::atan2(up.cross(septal).dot(point - apex), septal.dot(point - apex)) / degree;
+  }
+
+  /// The angle, stretched to put the junctions at 60 and -60 degrees.
+  [[nodiscard]] double rotational(const Point& point) const {
+    const double raw = angle(point);
+    const double junction = raw >= 0 ? anterior_junction : -posterior_junction;
+    const double size = std::abs(raw);
+    return std::copysign(
+        size < junction ? 60 * size / junction : 60 + 120 * (size - junction) / (180 - junction),
+        raw);
+  }
+};
+
+/// Ventricular coordinates at every node of a whole mesh.
+struct Ventricles {
+  std::vector<WallPoint> nodes;
+  std::vector<char> used;  ///< by node: whether any tetrahedron has it
+  LongAxis axis;
+  bool has_right = false;
+
+  template <std::size_t Count>
+  [[nodiscard]] WallPoint at(const std::array<Index, Count>& corners) const {
+    WallPoint mean;
+    for (std::size_t i = 0; i < Count; ++i)
+      mean.blend(nodes[corners[i]], 1.0 / static_cast<double>(i + 1));
+    return mean;
+  }
+
+  [[nodiscard]] Location location(const WallPoint& point) const {
+    const double rotational = axis.rotational(point.position);
+    const bool septum = point.left() ? has_right && std::abs(rotational) < 60
+                                     : point.outward().dot(axis.radial(point.position)) < 0;
+    return {point.left() ? Ventricle::left : Ventricle::right, point.apicobasal, point.transmural(),
+            rotational, septum};
+  }
+
+  /// Extends the fields to the midpoints of a refinement.
+  void refine(const std::vector<Edge>& edges) {
+    nodes.reserve(nodes.size() + edges.size());
+    for (const Edge& edge : edges) nodes.push_back(at(edge));
+    used.resize(nodes.size(), 1);
+  }
+
+  /// The point with the given coordinates, or the nearest that the heart has. It is a weighted mean
+  /// of nodes, so that it moves smoothly with the coordinates and not from node to node.
+  [[nodiscard]] Point position(const Location& wanted) const {
+    std::vector<std::pair<double, Index>> misses;  // squared, in mm of a typical heart
+    for (Index node = 0; node < count(nodes); ++node) {
+      if (used[node] == 0 || nodes[node].left() != (wanted.ventricle == Ventricle::left)) continue;
+      const Location here = location(nodes[node]);
+      if (wanted.ventricle == Ventricle::right && here.septum != wanted.septum) continue;
+      const Point miss(80 * (here.apicobasal - wanted.apicobasal),
+                       30 * (here.transmural - wanted.transmural),
+                       30 * degree * std::remainder(here.rotational - wanted.rotational, 360));
+      misses.emplace_back(miss.squaredNorm(), node);
+    }
+    if (misses.empty()) {
+      throw InputError(
+          "a site lies in the right ventricle, and this heart has none. Name its tag in "
+          "heart.surfaces.rv, or use the left.");
+    }
+    const auto [least, nearest] = std::ranges::min(misses);
+    Point total = Point::Zero();
+    double weights = 0;
+    for (const auto& [miss, node] : misses) {
+      if ((nodes[node].position - nodes[nearest].position).norm() > 12) continue;
+      const double weight = std::exp((least - miss) / 8);
+      total += weight * nodes[node].position;
+      weights += weight;
+    }
+    return total / weights;
+  }
+};
+
+}  // namespace detail
+}  // namespace precordia

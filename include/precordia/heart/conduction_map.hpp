@@ -1,0 +1,115 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "precordia/heart/initial_state.hpp"
+#include "precordia/heart/tuning.hpp"
+
+namespace precordia::detail {
+
+/// The share of the mass matrix that is lumped.
+inline double lumping_of(const Kinetics& kinetics, const Tissue& tissue,
+                         const Propagation& settings) {
+  if (tissue.order == 2 && settings.mass.value_or(Mass::consistent) != Mass::consistent) {
+    throw InputError(
+        "heart.order is 2, and the mass matrix of quadratic elements cannot be lumped. Leave "
+        "heart.mass out.");
+  }
+  const Mass mass = tissue.order == 2 ? Mass::consistent : settings.mass.value_or(kinetics.mass);
+  return mass == Mass::lumped ? 1 : mass == Mass::blended ? 0.5 : 0;
+}
+
+/// The factors, along fibre, sheet and normal, by which tuning and the fast layer multiply each
+/// element's conductivities. It lives during set-up.
+class ConductionMap {
+ public:
+  /// Collective.
+  ConductionMap(const Heart& heart, const Space& space, const Tissue& tissue, const TissueMap& map,
+                const Propagation& settings, const Kinetics& kinetics)
+      : fast_(space.local().elements.size()) {
+    const bool layered = settings.fast_layer && mark_layer(heart, space, *settings.fast_layer);
+    if (!settings.velocity && !layered) return;
+
+    CellTable typical(kinetics.value_count(), 1);
+    kinetics.initial({.transmural = 0.5},
+                     {typical.data(), static_cast<std::size_t>(typical.size())});
+    prepace(typical, kinetics, prepacing_of(kinetics, settings), settings);
+    const Scheme scheme{kinetics,      {typical.data(), typical.data() + typical.size()},
+                        tissue.order,  lumping_of(kinetics, tissue, settings),
+                        settings.step, settings.exact};
+    const WaveSampler sampler(heart, tissue.order);
+    const auto* uniform = std::get_if<Orientation>(&tissue.fibres);
+    const auto tune = [&](const std::vector<double>& targets,
+                          const std::vector<std::string>& names) {
+      for (const double target : targets) {
+        if (target >= 0.01 && target <= 10) continue;
+        throw InputError(
+            text("a conduction velocity is ", target, ". Give one from 0.01 to 10, in m/s."));
+      }
+      const SpeedTuner tuner(heart.communicator(), sampler,
+                             uniform ? std::optional(frame_of(*uniform)) : std::nullopt, scheme,
+                             targets);
+      Eigen::Array3d factors;
+      for (Index k = 0; k < 3; ++k) {
+        const auto [diffusivity, speed] = tuner.results()[k % count(targets)];
+        const double conductivity = diffusivity * settings.chi * settings.capacitance;
+        factors[k] = conductivity / map.healthy().series()[k];
+        if (k < count(targets)) report(heart, sampler, {names[k], targets[k], speed, conductivity});
+      }
+      if (tuner.unreliable()) {
+        heart.communicator().warn(text(heart.mesh().name,
+                                       ": has too few elements across to time a wave in, so ",
+                                       listed(targets),
+                                       " m/s was tuned on a regular grid and may be missed here. "
+                                       "Refine the mesh (heart.refine)."));
+      }
+      return factors;
+    };
+    if (const auto& v = settings.velocity)
+      bulk_ = tune({v->fibre, v->sheet, v->normal}, {"fibre", "sheet", "normal"});
+    if (layered) layer_ = tune({settings.fast_layer->velocity}, {"fast layer"});
+  }
+
+  [[nodiscard]] const Eigen::Array3d& factors(Index element) const {
+    return fast_[element] != 0 ? layer_ : bulk_;
+  }
+  [[nodiscard]] const std::vector<TunedSpeed>& speeds() const { return speeds_; }
+
+ private:
+  /// Marks the elements whose centroid is in the layer; false if the heart has no endocardium.
+  bool mark_layer(const Heart& heart, const Space& space, const FastLayer& layer) {
+    require_positive(layer.thickness, "heart.fast_layer.thickness", "mm");
+    require_positive(layer.height, "heart.fast_layer.height",
+                     "shares of the way from apex to base");
+    const Ventricles* ventricles = heart.find_ventricles();
+    if (ventricles == nullptr) return false;
+    for (Index e = 0; e < count(fast_); ++e) {
+      const WallPoint point = ventricles->at(heart.mesh().tetrahedra[space.local().elements[e]]);
+      fast_[e] = point.depth <= layer.thickness && point.apicobasal <= layer.height ? 1 : 0;
+    }
+    if (const double size = element_size(heart.mesh()); layer.thickness < 0.3 * size) {
+      heart.communicator().warn(
+          text("the fast layer, at ", layer.thickness, " mm, is too thin for elements of ",
+               rounded(size),
+               " mm and has gaps. Refine the mesh, or raise heart.fast_layer.thickness."));
+    }
+    return true;
+  }
+
+  void report(const Heart& heart, const WaveSampler& sampler, const TunedSpeed& speed) {
+    speeds_.push_back(speed);
+    if (std::abs(speed.reached / speed.target - 1) <= 0.05) return;
+    heart.communicator().warn(text(heart.mesh().name, ": elements of ", rounded(sampler.size()),
+                                   " mm cannot carry ", speed.target, " m/s (", speed.direction,
+                                   "). The run uses the nearest speed, ", rounded(speed.reached),
+                                   " m/s. Refine the mesh (heart.refine), or ask for that speed."));
+  }
+
+  std::vector<char> fast_;
+  Eigen::Array3d bulk_ = Eigen::Array3d::Ones();
+  Eigen::Array3d layer_ = Eigen::Array3d::Ones();
+  std::vector<TunedSpeed> speeds_;
+};
+
+}  // namespace precordia::detail

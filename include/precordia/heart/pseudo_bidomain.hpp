@@ -1,0 +1,23 @@
+#pragma once
+
+#include "precordia/heart/excitable_heart.hpp"
+#include "precordia/time/rush_larsen.hpp"
+
+namespace precordia {
+
+/// The monodomain equation for Vm, and, only when it is asked for, the potential that Vm drives:
+///   div((Di + De) grad u_e) = -div(Di grad Vm),  with zero mean over the myocardium.
+/// Tuned conductivities carry the wave; the physical ones give the potential.
+template <IonicModel Ionic, TimeIntegrator Integrator = RushLarsen>
+class PseudoBidomain : public detail::ExcitableHeart {
+ public:
+  using Params = detail::ExcitableParams<Ionic>;
+
+  /// Collective.
+  explicit PseudoBidomain(const Heart& heart, const Params& params = {})
+      : ExcitableHeart(heart, params.tissue, params.propagation,
+                       detail::make_kinetics<Ionic, Integrator>(params.cell),
+                       detail::Equations::pseudo_bidomain) {}
+};
+
+}  // namespace precordia
