@@ -1,0 +1,223 @@
+#pragma once
+
+#include <limits>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "precordia/coupling/electrode_array.hpp"
+#include "precordia/coupling/sampling.hpp"
+#include "precordia/heart/ep_model.hpp"
+#include "precordia/torso/two_way.hpp"
+#include "precordia/transfer/l2.hpp"
+
+namespace precordia {
+
+/// Whether electrodes are read through lead fields or from a solve of the torso. Both give the
+/// same values; `automatic` takes whichever needs fewer solves.
+enum class LeadFields { automatic, always, never };
+
+/// A heart in a torso. The heart advances by its own short steps, and the potentials in both are
+/// solved for only when something asks for them. All functions but the accessors are collective.
+template <EpModel EP, TorsoModel Torso = TwoWayTorso<>, InterfaceTransfer Transfer = L2>
+class StaggeredCoupler {
+ public:
+  struct Params {
+    typename EP::Params ep;
+    typename Torso::Params torso;
+    typename Transfer::Params transfer;
+    double torso_step = 1;  ///< ms between samples; a recorded heart brings its own times
+    LeadFields lead_fields = LeadFields::automatic;
+  };
+
+  /// Every rank passes the same meshes, which need not outlive the coupler.
+  StaggeredCoupler(const Heart& heart, const Mesh& torso, const Params& params = {})
+      : torso_(torso, params.torso, heart.communicator()),
+        ep_(heart, params.ep),
+        placement_(heart.placement()),
+        torso_step_(params.torso_step),
+        lead_fields_(params.lead_fields) {
+    const Schedule schedule = ep_.schedule();
+    if (schedule.step > 0)
+      detail::require_multiple(torso_step_, "time.torso_step", schedule.step, "time.step");
+    const Interface interface = detail::make_interface(
+        Transfer(params.transfer), heart, ep_.space(), torso_.space(), torso_.cavity());
+    transfer_ = interface.matrix;
+    transpose_ = interface.transpose;
+    gap_ = interface.gap;
+    ep_.embed([&](detail::SparseMatrix bulk) { return torso_.medium(std::move(bulk), interface); });
+    timings_.setup = detail::wall_seconds() - created_;
+  }
+
+  [[nodiscard]] const EP& ep() const { return ep_; }
+  /// For a host that feeds or steps the heart itself.
+  [[nodiscard]] EP& ep() {
+    forget();
+    return ep_;
+  }
+  [[nodiscard]] const Torso& torso() const { return torso_; }
+  [[nodiscard]] const Placement& placement() const { return placement_; }
+  [[nodiscard]] const InterfaceGap& gap() const { return gap_; }
+  [[nodiscard]] double time() const { return ep_.time(); }
+
+  [[nodiscard]] Timings timings() const {
+    Timings all = timings_;
+    all.cells = ep_.timings().cells;
+    all.diffusion = ep_.timings().diffusion;
+    return all;
+  }
+
+  /// Advances to the next sample. False if a recording has no more.
+  bool advance() {
+    const Schedule schedule = ep_.schedule();
+    const double horizon =
+        schedule.step > 0 ? time() + torso_step_ : std::numeric_limits<double>::infinity();
+    const std::vector<double> next = detail::sample_times(schedule, torso_step_, time(), horizon);
+    if (!next.empty()) ep().advance_to(next.front());
+    return !next.empty();
+  }
+
+  /// Runs up to `end`, in ms, and shows the model to the observers at each sample that none has
+  /// seen.
+  template <ObserverOf<StaggeredCoupler>... Observers>
+  void run(double end, Observers&&... observers) {
+    const std::vector<double> times =
+        detail::sample_times(ep_.schedule(), torso_step_, time(), end);
+    const auto observe = [&](const auto& calls) {
+      const double before = timings_.total() - detail::wall_seconds();
+      calls();
+      timings_.output += before + detail::wall_seconds() - timings_.total();
+    };
+    samples_left_ = detail::count(times) + 1;
+    if (!std::exchange(started_, true)) observe([&] { (observers(*this), ...); });
+    for (const double sample : times) {
+      --samples_left_;
+      ep().advance_to(sample);
+      observe([&] { (observers(*this), ...); });
+    }
+    samples_left_ = 0;
+    ep().advance_to(end);
+    observe([&] { (detail::finish(observers, *this), ...); });
+  }
+
+  /// In mV, on the heart's unknowns, with zero mean over the myocardium.
+  [[nodiscard]] const Vector& extracellular_potential() {
+    if (!extracellular_) extracellular_ = on_heart(Fields(ep_.source()));
+    return extracellular_->values();
+  }
+
+  /// In mV, on the torso's unknowns.
+  [[nodiscard]] const Vector& torso_potential() {
+    if (!torso_potential_) torso_potential_ = on_torso(Fields(extracellular_potential()));
+    return torso_potential_->values();
+  }
+
+  /// The torso's potentials for saved copies of ep().source(). A bundle of them costs about as much
+  /// as two.
+  [[nodiscard]] Fields torso_potentials(const Fields& sources) {
+    return on_torso(on_heart(sources));
+  }
+
+  /// Puts electrodes on the skin, to be read against the mean of those listed in `reference`.
+  [[nodiscard]] ElectrodeArray attach(const std::vector<NamedPoint>& electrodes,
+                                      ElectrodeArray::Reference reference = {}) const {
+    return {torso_.space(), torso_.skin(), electrodes, std::move(reference)};
+  }
+
+  /// The electrodes' potentials now, in mV, on every rank.
+  [[nodiscard]] Vector measure(ElectrodeArray& array) {
+    Vector values;
+    if (array.state.lead_fields || worth_lead_fields(array)) {
+      const Eigen::MatrixXd& fields = lead_fields(array);
+      const detail::Stopwatch watch(timings_.torso);
+      const Vector source = ep_.source();
+      values.resize(array.size());
+      for (Index i = 0; i < array.size(); ++i) values[i] = fields.col(i).dot(source);
+    } else {
+      array.state.forward_solves += torso_potential_ ? 0 : 1;
+      values = array.sample(torso_potential());
+    }
+    detail::reduce(ep_.space().communicator(),
+                   {values.data(), static_cast<std::size_t>(values.size())}, MPI_SUM);
+    return values;
+  }
+
+  /// A column for each electrode, on the heart's unknowns: its dot product with any Vm, summed over
+  /// the ranks, is that electrode's potential. It is the exact transpose of the forward chain, and
+  /// costs one solve for each eight independent electrodes, the first time.
+  [[nodiscard]] const Eigen::MatrixXd& lead_fields(ElectrodeArray& array) {
+    if (array.state.lead_fields) return *array.state.lead_fields;
+    const detail::Stopwatch watch(timings_.setup);
+    Eigen::MatrixXd fields =
+        Eigen::MatrixXd::Zero(detail::count(ep_.space().points()), array.size());
+    const Index dependent = array.reference().empty() ? -1 : array.reference().back();
+    std::vector<Index> wanted;
+    for (Index i = 0; i < array.size(); ++i) {
+      if (i != dependent) wanted.push_back(i);
+    }
+    for (Index first = 0; first < detail::count(wanted); first += Fields::bundle) {
+      const int size = std::min(Fields::bundle, detail::count(wanted) - first);
+      Fields weights(detail::count(torso_.space().points()), size);
+      for (int j = 0; j < size; ++j) weights.set_column(j, array.weights(wanted[first + j]));
+      const Fields solved = ep_.transposed(*transpose_ * torso_.transposed(weights));
+      for (int j = 0; j < size; ++j) fields.col(wanted[first + j]) = solved.column(j);
+    }
+    for (const Index member : array.reference()) {
+      if (member != dependent) fields.col(dependent) -= fields.col(member);
+    }
+    return array.state.lead_fields.emplace(std::move(fields));
+  }
+
+ private:
+  /// Within `run` the samples to come are known. In a host's loop they are not, so the fields are
+  /// made once forward solves have cost as much as they would. Bundled, a field costs a third of a
+  /// solve; hundreds would outweigh the model in memory.
+  [[nodiscard]] bool worth_lead_fields(const ElectrodeArray& array) const {
+    if (lead_fields_ != LeadFields::automatic) return lead_fields_ == LeadFields::always;
+    const Index solves = samples_left_ > 0 ? samples_left_ : array.state.forward_solves;
+    return !torso_potential_ && array.size() <= std::min(3 * solves, 256);
+  }
+
+  [[nodiscard]] Fields on_heart(const Fields& sources) {
+    const detail::Stopwatch watch(timings_.extracellular);
+    return ep_.potentials(sources);
+  }
+
+  [[nodiscard]] Fields on_torso(const Fields& extracellular) {
+    const Fields on_cavity = [&] {
+      const detail::Stopwatch watch(timings_.transfer);
+      return *transfer_ * extracellular;
+    }();
+    const detail::Stopwatch watch(timings_.torso);
+    return torso_.solve(on_cavity);
+  }
+
+  void forget() {
+    extracellular_.reset();
+    torso_potential_.reset();
+  }
+
+  double created_ = detail::wall_seconds();
+  Torso torso_;  // before the heart, so that its mistakes show before the long set-up
+  EP ep_;
+  Placement placement_;
+  double torso_step_;
+  LeadFields lead_fields_;
+  std::shared_ptr<const detail::SparseMatrix> transfer_, transpose_;
+  InterfaceGap gap_;
+  std::optional<Fields> extracellular_;
+  std::optional<Fields> torso_potential_;
+  bool started_ = false;
+  Index samples_left_ = 0;
+  Timings timings_;
+};
+
+/// A StaggeredCoupler of any policies, as an observer sees it.
+template <class T>
+concept CoupledModel = requires(T model, ElectrodeArray& array) {
+  { model.measure(array) } -> std::same_as<Vector>;
+  { model.torso_potential() } -> std::convertible_to<Vector>;
+};
+
+}  // namespace precordia

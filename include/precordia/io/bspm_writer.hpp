@@ -1,0 +1,92 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <utility>
+
+#include "precordia/coupling/staggered_coupler.hpp"
+#include "precordia/ecg/surface_map.hpp"
+#include "precordia/io/xdmf_series.hpp"
+
+namespace precordia {
+
+/// The observer that writes body-surface potential maps as XDMF with HDF5, for ParaView.
+/// Potentials are in mV, against the mean of u_e over the myocardium.
+class BspmWriter {
+ public:
+  /// A map is written every `interval` ms, or at every sample if that is 0.
+  explicit BspmWriter(std::filesystem::path path, double interval = 0)
+      : path_(std::move(path)), cadence_(interval) {}
+
+  /// Continues a file that an earlier run wrote, after its maps up to `time`.
+  void resume(double time) {
+    resumed_ = time;
+    cadence_.start_after(time);
+  }
+
+  template <CoupledModel Model>
+  void operator()(Model& model) {
+    if (!cadence_.due(model.time())) return;
+    waiting_.emplace_back(model.time(), std::as_const(model).ep().source());
+    if (waiting_.size() == Fields::bundle) flush(model, false);
+  }
+
+  /// Maps are solved for in bundles, so a host that runs its own loop calls this to write the last
+  /// ones.
+  template <CoupledModel Model>
+  void finish(Model& model) {
+    flush(model, true);
+  }
+
+  /// Collective. The maps so far, thinned evenly to at most `limit`, for a Report.
+  [[nodiscard]] SurfaceMap maps(Index limit = 250) const {
+    SurfaceMap map = skin_;
+    if (!series_) return map;
+    const Index frames = detail::count(series_->times());
+    const Index stride = (frames - 1) / limit + 1;
+    map.values.resize(detail::count(map.nodes), (frames + stride - 1) / stride);
+    for (Index frame = 0; frame < frames; frame += stride) {
+      map.times.push_back(series_->times()[frame]);
+      map.values.col(frame / stride) = series_->read_frame(frame, "potential").transpose();
+    }
+    return map;
+  }
+
+ private:
+  template <CoupledModel Model>
+  void flush(Model& model, bool last) {
+    const Space& space = model.torso().space();
+    const Surface& skin = model.torso().skin();
+    open(space, skin);
+    if (const auto frames = std::exchange(waiting_, {}); !frames.empty()) {
+      Fields sources(static_cast<Index>(frames.front().second.size()), detail::count(frames));
+      for (int j = 0; j < detail::count(frames); ++j) sources.set_column(j, frames[j].second);
+      const Fields potentials = model.torso_potentials(sources);
+      for (int j = 0; j < detail::count(frames); ++j) {
+        series_->add_frame(
+            frames[j].first,
+            {{"potential", detail::values_on(skin, space.local().layout(), potentials.column(j))}});
+      }
+    }
+    series_->describe({"potential"}, last);
+  }
+
+  void open(const Space& space, const Surface& skin) {
+    if (series_) return;
+    skin_ = {.nodes = skin.nodes, .triangles = skin.linear_triangles()};
+    series_ =
+        detail::surface_series(path_, space.communicator(), skin_.nodes, skin_.triangles, resumed_);
+    series_->write_shared<Index>(
+        "node", true,
+        Eigen::Map<const detail::Rows<Index>>(skin.numbers.data(), 1, detail::count(skin.numbers)));
+  }
+
+  std::filesystem::path path_;
+  detail::Cadence cadence_;
+  std::optional<double> resumed_;
+  std::vector<std::pair<double, Vector>> waiting_;  // times, and the heart's source at each
+  SurfaceMap skin_;
+  std::optional<detail::XdmfSeries> series_;
+};
+
+}  // namespace precordia

@@ -1,0 +1,105 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "precordia/anatomy/heart.hpp"
+#include "precordia/mesh/closest_point.hpp"
+#include "precordia/transfer/interface_transfer.hpp"
+
+namespace precordia {
+
+/// How far the cavity's nodes lie from the heart's surface, in mm.
+struct InterfaceGap {
+  double mean = 0;
+  double largest = 0;
+};
+
+/// Where heart meets torso: what a torso policy is given to build its medium.
+struct Interface {
+  Surface heart;               ///< in the torso's axes
+  std::vector<Entry> weights;  ///< from the transfer policy
+  std::shared_ptr<const detail::SparseMatrix>
+      matrix;  ///< the same, from the heart's unknowns to the torso's
+  std::shared_ptr<const detail::SparseMatrix> transpose;
+  InterfaceGap gap;
+};
+
+namespace detail {
+
+/// The mean length of a surface's edges, in mm.
+inline double typical_edge(const Surface& surface) {
+  double total = 0;
+  for (const Triangle& t : surface.triangles)
+    total += (surface.nodes[t[0]] - surface.nodes[t[1]]).norm();
+  return total / count(surface.triangles);
+}
+
+/// Measures the gap, and refuses a heart that is not in the cavity. One that has been moved on
+/// purpose may be further from it.
+inline InterfaceGap checked_gap(const Heart& heart, const Surface& surface, const Surface& cavity) {
+  const SurfaceSearch search(surface.nodes, surface.triangles);
+  InterfaceGap gap;
+  for (const Point& node : cavity.nodes) {
+    const double distance = search.closest(node).distance;
+    gap.mean += distance / count(cavity.nodes);
+    gap.largest = std::max(gap.largest, distance);
+  }
+  const bool moved = heart.placement() != Placement();
+  const double size = extent_of(cavity.nodes);
+  const double edge = std::max(typical_edge(surface), typical_edge(cavity));
+  const std::string figures =
+      text(heart.mesh().name, ": lies ", rounded(gap.mean),
+           " mm from the torso's cavity on average, and up to ", rounded(gap.largest), " mm. ");
+  if (gap.mean > (moved ? size / 2 : std::max(size / 20, edge / 2)) ||
+      extent_of(surface.nodes) > 3 * size || extent_of(surface.nodes) < size / 3) {
+    const auto middle = [](const std::vector<Point>& points) -> Point {
+      Eigen::AlignedBox3d box;
+      for (const Point& point : points) box.extend(point);
+      return box.center().unaryExpr([](double x) { return rounded(x, 5); });
+    };
+    throw InputError(text(figures, "It is ", rounded(extent_of(surface.nodes)), " mm across, at ",
+                          middle(surface.nodes), ", and the cavity ", rounded(size), " mm, at ",
+                          middle(cavity.nodes),
+                          ". Check heart.unit and torso.unit, or set heart.translate."));
+  }
+  if (gap.largest > std::max(edge, size / 100)) {
+    heart.communicator().warn(
+        figures +
+        "Potentials cross that gap from the closest points. If part of the cavity is not meant to "
+        "touch the heart, name the rest in torso.interface.");
+  }
+  return gap;
+}
+
+/// Collective.
+template <InterfaceTransfer Transfer>
+Interface make_interface(const Transfer& transfer, const Heart& heart, const Space& heart_space,
+                         const Space& torso_space, const Surface& cavity) {
+  const Communicator& comm = heart.communicator();
+  Interface interface{.heart = heart_space.boundary()};
+  for (Point& node : interface.heart.nodes) node = heart.placement()(node);
+  interface.gap = checked_gap(heart, interface.heart, cavity);
+  interface.weights = transfer.weights(interface.heart, cavity, comm);
+
+  const Layout& rows = torso_space.local().layout();
+  std::vector<Entry> mine;
+  Vector sums = Vector::Zero(count(cavity.nodes));
+  for (const Entry& w : interface.weights) {
+    const Index row = cavity.unknowns.at(w.row);
+    const Index column = interface.heart.unknowns.at(w.column);
+    sums[w.row] += w.value;
+    if (rows.owns(row)) mine.push_back({row, column, w.value});
+  }
+  for (Index row = 0; row < sums.size(); ++row) {
+    if (std::abs(sums[row] - 1) < 1e-9) continue;
+    throw Error(text("the transfer's weights for the cavity at ", cavity.nodes[row], " sum to ",
+                     sums[row], ". They must sum to 1."));
+  }
+  interface.matrix = std::make_shared<SparseMatrix>(rows, heart_space.local().layout(), mine);
+  interface.transpose = std::make_shared<SparseMatrix>(interface.matrix->transposed());
+  return interface;
+}
+
+}  // namespace detail
+}  // namespace precordia

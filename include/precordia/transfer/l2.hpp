@@ -1,0 +1,102 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <vector>
+
+#include "precordia/core/collectives.hpp"
+#include "precordia/mesh/closest_point.hpp"
+#include "precordia/transfer/barycentric.hpp"
+
+namespace precordia {
+
+/// Each node of the cavity takes the mean of the heart's potential under its hat function:
+///   diag(C 1)^-1 C,  C[j,k] = integral of phi_j(torso) phi_k(heart) over the interface.
+/// Unlike point samples, this does not alias a sharp wavefront on a coarse torso.
+///
+/// A quadratic cavity uses the hats of its once-split triangles. Where the two surfaces have the
+/// same nodes there is nothing to project, and the transfer is the identity.
+struct L2 {
+  struct Params {};
+  explicit L2(const Params& /*params*/ = {}) {}
+
+  [[nodiscard]] static std::vector<Entry> weights(const Surface& heart, const Surface& cavity,
+                                                  const Communicator& comm) {
+    std::vector<Entry> samples = Barycentric::weights(heart, cavity, comm);
+    if (matching(heart, cavity, samples)) return samples;
+
+    const detail::SurfaceSearch search(heart.nodes, heart.triangles);
+    const std::vector<Triangle> triangles = cavity.linear_triangles();
+    std::vector<Entry> entries;
+    for (Index t = comm.rank(); t < detail::count(triangles); t += comm.size())
+      integrate(heart, search, cavity, triangles[t], entries);
+    entries = detail::gather_all(comm, entries);
+
+    std::vector<double> totals(cavity.nodes.size());
+    for (const Entry& entry : entries) totals[entry.row] += entry.value;
+    for (Entry& entry : entries) entry.value /= totals[entry.row];
+    return entries;
+  }
+
+ private:
+  /// True if each of the cavity's triangles is one of the heart's, with elements of the same order.
+  static bool matching(const Surface& heart, const Surface& cavity,
+                       const std::vector<Entry>& samples) {
+    std::vector<Index> twin(cavity.nodes.size(), -1);
+    for (const Entry& entry : samples) {
+      if (entry.value > 1 - 1e-6 &&
+          (cavity.nodes[entry.row] - heart.nodes[entry.column]).norm() < 1e-4)
+        twin[entry.row] = entry.column;
+    }
+    if (std::ranges::count(twin, -1) > 0) return false;
+    std::vector<Triangle> known = heart.linear_triangles();
+    std::ranges::transform(known, known.begin(), detail::sorted);
+    std::ranges::sort(known);
+    return std::ranges::all_of(cavity.linear_triangles(), [&](const Triangle& t) {
+      return std::ranges::binary_search(known,
+                                        detail::sorted({twin[t[0]], twin[t[1]], twin[t[2]]}));
+    });
+  }
+
+  /// Cuts a triangle of the cavity into pieces no larger than the heart's triangles beside it, and
+  /// applies a three-point rule to each. Starting from the cavity, not the heart, also serves where
+  /// the heart has moved or meets the torso only in part.
+  static void integrate(const Surface& heart, const detail::SurfaceSearch& search,
+                        const Surface& cavity, const Triangle& triangle,
+                        std::vector<Entry>& entries) {
+    const auto at = [&](const Point& w) -> Point {
+      return w[0] * cavity.nodes[triangle[0]] + w[1] * cavity.nodes[triangle[1]] +
+             w[2] * cavity.nodes[triangle[2]];
+    };
+    const double area = detail::area_vector(cavity.nodes, triangle).norm();
+    const Index beside = search.closest(detail::centroid(cavity.nodes, triangle)).triangle;
+    const double finest = detail::area_vector(heart.nodes, heart.triangles[beside]).norm() /
+                          (heart.midpoints.empty() ? 1 : 4);
+    const int cuts =
+        static_cast<int>(std::clamp(std::ceil(std::sqrt(area / finest) - 0.01), 1.0, 24.0));
+
+    std::map<Index, Point> columns;  // a heart node's weights in the triangle's three rows
+    const auto add_piece = [&](const Point& origin, double sign) {
+      for (int k = 0; k < 3; ++k) {
+        const Point hats = (origin + sign * (Point::Constant(1.0 / 6) + Point::Unit(k) / 2)) / cuts;
+        const detail::SurfacePoint nearest = search.closest(at(hats));
+        heart.shape_functions(nearest.triangle, nearest.weights, [&](Index node, double value) {
+          columns.try_emplace(node, Point::Zero()).first->second +=
+              value * area / (3 * cuts * cuts) * hats;
+        });
+      }
+    };
+    for (int i = 0; i < cuts; ++i) {
+      for (int j = 0; i + j < cuts; ++j) {
+        add_piece(Point(i, j, cuts - 1 - i - j), 1);
+        if (i + j + 1 < cuts) add_piece(Point(i + 1, j + 1, cuts - 1 - i - j), -1);
+      }
+    }
+    for (const auto& [node, values] : columns) {
+      for (int k = 0; k < 3; ++k) entries.push_back({triangle[k], node, values[k]});
+    }
+  }
+};
+
+}  // namespace precordia
