@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.22)
+file(STRINGS include/precordia/core/version.hpp version_line REGEX "version = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(precordia VERSION ${version} LANGUAGES CXX
+        DESCRIPTION "The 12-lead ECG and body-surface potentials of a heart in a torso")
+include(GNUInstallDirs)
+
+option(PRECORDIA_BUILD_PROGRAM "Build the precordia program" ${PROJECT_IS_TOP_LEVEL})
+option(PRECORDIA_BUILD_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
+option(PRECORDIA_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(PRECORDIA_INSTALL "Install the library" ${PROJECT_IS_TOP_LEVEL})
+option(PRECORDIA_WITH_GMSH "Offer precordia::meshing, if Gmsh is found" ON)
+option(PRECORDIA_NATIVE "Build this project's own programs for this processor's SIMD" ON)
+set(PRECORDIA_REFERENCE_DIR "" CACHE PATH "A folder of reference data and cases, which enables the tests that need it")
+
+include(cmake/precordia-dependencies.cmake)
+
+add_library(precordia INTERFACE)
+add_library(precordia::precordia ALIAS precordia)
+target_include_directories(precordia INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(precordia INTERFACE cxx_std_20)
+target_link_libraries(precordia INTERFACE precordia::dependencies)
+
+# Gmsh is under the GPL, so only those who ask for this target link to it.
+if(TARGET precordia::gmsh)
+  add_library(precordia_meshing INTERFACE)
+  add_library(precordia::meshing ALIAS precordia_meshing)
+  set_target_properties(precordia_meshing PROPERTIES EXPORT_NAME meshing)
+  target_link_libraries(precordia_meshing INTERFACE precordia precordia::gmsh)
+  target_compile_definitions(precordia_meshing INTERFACE PRECORDIA_HAS_GMSH)
+endif()
+
+if(PRECORDIA_INSTALL)
+  include(cmake/install.cmake)
+endif()
+
+if(PRECORDIA_BUILD_PROGRAM OR PRECORDIA_BUILD_TESTS OR PRECORDIA_BUILD_BENCHMARKS)
+  include(cmake/own-flags.cmake)
+endif()
+if(PRECORDIA_BUILD_PROGRAM)
+  add_subdirectory(examples/precordia)
+endif()
+if(PRECORDIA_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(PRECORDIA_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

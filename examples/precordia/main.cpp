@@ -1,0 +1,169 @@
+// The precordia program. docs/program.md describes its commands.
+//
+//   mpirun -n 2 build/bin/precordia run examples/cases/niederer_accurate.toml --out out
+
+#if __has_include(<malloc.h>)
+#include <malloc.h>
+#endif
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <thread>
+
+#include "commands.hpp"
+#include "demo.hpp"
+#include "precordia/core/environment.hpp"
+#include "precordia/core/version.hpp"
+#include "tools.hpp"
+
+namespace precordia::cli {
+namespace {
+
+constexpr int bad_input = 2;
+constexpr int failure = 1;
+
+struct Options {
+  CaseOptions study;
+  std::filesystem::path out = "out";
+  bool resume = false;
+  bool overwrite = false;
+  std::string cell;
+  std::string integrator = integrator_names().front();
+  CellProtocol protocol;
+  std::filesystem::path first;
+  std::filesystem::path second;
+  bool json = false;
+
+  [[nodiscard]] Existing existing() const {
+    return resume ? Existing::resume : overwrite ? Existing::overwrite : Existing::refuse;
+  }
+};
+
+void add_settings(CLI::App& command, Options& options) {
+  command.add_option("--set", options.study.settings, "Override a key of the case")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+}
+
+void add_output(CLI::App& command, Options& options) {
+  command.add_option("--out", options.out, "The folder for the results (default: out)")
+      ->type_name("DIR");
+  CLI::Option* overwrite = command.add_flag("--overwrite", options.overwrite,
+                                            "Replace the results that are in the folder");
+  command.add_flag("--resume", options.resume, "Go on from the folder's checkpoint")
+      ->excludes(overwrite);
+}
+
+void add_commands(CLI::App& app, Options& o, const Communicator& comm, Console& console) {
+  const auto on_root = [&comm](const std::function<void()>& work) {
+    return [&comm, work] { detail::on_root(comm, work); };
+  };
+
+  CLI::App* demo =
+      app.add_subcommand("demo", "Run the built-in heart and torso, and leave them as a template");
+  add_settings(*demo, o);
+  add_output(*demo, o);
+  demo->callback(
+      [&] { run_demo(o.study.settings, OutputFolder(o.out, o.existing(), comm), comm, console); });
+
+  CLI::App* run = app.add_subcommand("run", "Run a case");
+  run->add_option("CASE", o.study.file, "A TOML case file")->required();
+  add_settings(*run, o);
+  add_output(*run, o);
+  run->callback([&] { run_case(o.study, OutputFolder(o.out, o.existing(), comm), comm, console); });
+
+  CLI::App* check = app.add_subcommand("check", "Read and validate a case, and print its sizes");
+  check->add_option("CASE", o.study.file, "A TOML case file")->required();
+  add_settings(*check, o);
+  check->callback([&] { check_case(o.study, comm); });
+
+  CLI::App* info = app.add_subcommand("info", "Describe a mesh, in the unit of its file");
+  info->add_option("MESH", o.first, "A mesh file")->required();
+  info->add_flag("--json", o.json, "Print JSON");
+  info->callback(on_root([&o] { print_info(o.first, o.json); }));
+
+  CLI::App* cell =
+      app.add_subcommand("cell", "Run one cell, stimulated at 10 ms, and print its states");
+  cell->add_option("MODEL", o.cell, detail::listed(cell_names()))->required();
+  cell->add_option("--end", o.protocol.end, "End time (default: 500)")->type_name("MS");
+  cell->add_option("--step", o.protocol.step, "Time step (default: 0.05)")->type_name("MS");
+  cell->add_option("--period", o.protocol.period, "Time between stimuli (default: only one)")
+      ->type_name("MS");
+  cell->add_option("--integrator", o.integrator, detail::listed(integrator_names()));
+  cell->callback(on_root([&o] { print_cell(o.cell, o.integrator, o.protocol); }));
+
+  CLI::App* compare = app.add_subcommand(
+      "compare", "Print the relative rmse and the correlation of B against A, lead by lead");
+  compare->add_option("A", o.first, "The reference, as CSV")->required();
+  compare->add_option("B", o.second, "The signals to judge, as CSV")->required();
+  compare->callback(on_root([&o] { print_comparison(o.first, o.second); }));
+}
+
+/// Ends with one message. Nearly all errors reach every rank, which then meet here. If this rank
+/// is left waiting, the error was its alone, and it must take the others down.
+int fail(const std::string& message, int status, const Communicator& meeting, Console& console) {
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(meeting.handle(), &request);
+  int met = 0;
+  // Lower ranks give up first, so that one speaks even if several have failed.
+  const double patience = 10 + 5.0 * meeting.rank() / meeting.size();
+  for (const double start = detail::wall_seconds();
+       met == 0 && detail::wall_seconds() - start < patience;) {
+    MPI_Test(&request, &met, MPI_STATUS_IGNORE);
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  if (met == 0) {
+    fmt::print(stderr, "\nerror on rank {}: {}\n", meeting.rank(), message);
+    MPI_Abort(meeting.handle(), status);
+  }
+  console.say("error: " + message);
+  return status;
+}
+
+int run_program(int argc, char** argv, const Communicator& comm) {
+  const Communicator meeting(comm.handle());
+  Console console(comm);
+  Options options;
+  CLI::App app(
+      "The 12-lead ECG and body-surface potentials of a heart in a torso. For research, not for "
+      "diagnosis.",
+      "precordia");
+  app.set_version_flag("--version", "precordia " + std::string(version));
+  app.require_subcommand(0, 1);
+  add_commands(app, options, comm, console);
+  try {
+    app.parse(argc, argv);
+    if (app.get_subcommands().empty())
+      return fail("name a command.\n" + app.help(), bad_input, meeting, console);
+    if (std::fflush(stdout) != 0)
+      return fail("standard output cannot be written. Make room on the disk.", failure, meeting,
+                  console);
+    return 0;
+  } catch (const CLI::Success& request) {
+    return comm.rank() == 0 ? app.exit(request) : 0;
+  } catch (const CLI::ParseError& error) {
+    return fail(std::string(error.what()) + ". See precordia --help.", bad_input, meeting, console);
+  } catch (const InputError& error) {
+    return fail(error.what(), bad_input, meeting, console);
+  } catch (const std::bad_alloc&) {
+    return fail("out of memory. Use a coarser mesh, or more machines.", failure, meeting, console);
+  } catch (const std::exception& error) {
+    return fail(error.what(), failure, meeting, console);
+  }
+}
+
+}  // namespace
+}  // namespace precordia::cli
+
+int main(int argc, char** argv) {
+  // Without mpirun, Open MPI would start a daemon that a single rank has no use for.
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit is then a write error, like a full disk
+#ifdef __GLIBC__
+  // Solvers take and free large vectors all the time. Keeping the memory saves its page faults.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+#endif
+  const precordia::Environment environment(argc, argv);
+  return precordia::cli::run_program(argc, argv, environment.world());
+}

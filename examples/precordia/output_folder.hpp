@@ -1,0 +1,88 @@
+#pragma once
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <array>
+#include <filesystem>
+#include <string_view>
+#include <utility>
+
+#include "precordia/core/collectives.hpp"
+#include "precordia/core/text.hpp"
+
+namespace precordia::cli {
+
+/// What to do about results that are already in the folder.
+enum class Existing { refuse, overwrite, resume };
+
+/// The folder of a run's results, which it guards against being overwritten, even by a run at the
+/// same time.
+class OutputFolder {
+ public:
+  /// Collective. Creates the folder and takes its lock, but changes nothing in it.
+  OutputFolder(std::filesystem::path path, Existing existing, Communicator comm)
+      : path_(std::move(path)), comm_(std::move(comm)), existing_(existing) {
+    detail::on_root(comm_, [this] {
+      std::error_code error;
+      created_ = std::filesystem::create_directories(path_, error);
+      if (error || ::access(path_.c_str(), W_OK | X_OK) != 0) {
+        throw InputError(detail::text(path_.string(), ": cannot be used as the output folder",
+                                      error ? " (" + error.message() + ")" : "",
+                                      ". Choose another with --out."));
+      }
+      lock_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+      // A file system that has no locks reports another error, and is let through.
+      if (::flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        throw InputError(
+            path_.string() +
+            ": another run is writing here. Wait for it, or choose another folder with --out.");
+      }
+      for (const std::string_view name : results) protect(name);
+    });
+  }
+  OutputFolder(const OutputFolder&) = delete;
+  OutputFolder& operator=(const OutputFolder&) = delete;
+  ~OutputFolder() {
+    if (created_) ::rmdir(path_.c_str());  // only succeeds if the run left nothing
+    if (lock_ >= 0) ::close(lock_);
+  }
+
+  [[nodiscard]] std::filesystem::path operator/(std::string_view name) const {
+    return path_ / name;
+  }
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] bool resumes() const { return existing_ == Existing::resume; }
+
+  /// Refuses to go on if a file is there and the user has not said that it may be replaced.
+  void protect(std::string_view name) const {
+    if (existing_ != Existing::refuse || !std::filesystem::exists(path_ / name)) return;
+    throw InputError(detail::text(
+        path_.string(), ": already holds ", name,
+        " from another run. Choose another folder with --out, or add --overwrite or --resume."));
+  }
+
+  /// Collective. Removes an earlier run's results, so that none is taken for this run's. It is
+  /// called once the case is known to be sound.
+  void clear() const {
+    if (existing_ != Existing::overwrite) return;
+    detail::on_root(comm_, [this] {
+      for (const std::string_view name : results) std::filesystem::remove(path_ / name);
+    });
+  }
+
+ private:
+  static constexpr std::array<std::string_view, 14> results{
+      "ecg.csv",     "run.json", "potentials.csv", "activation.csv", "checkpoint.h5",
+      "bspm.xdmf",   "bspm.h5",  "heart.xdmf",     "heart.h5",       "ecg.svg",
+      "report.html", "ecg.hea",  "ecg.dat",        "lead_fields.h5"};
+
+  std::filesystem::path path_;
+  Communicator comm_;
+  Existing existing_;
+  bool created_ = false;
+  int lock_ = -1;
+};
+
+}  // namespace precordia::cli
