@@ -3,9 +3,11 @@
 // If PRECORDIA_FUZZ_SEEDS names a folder, the parser's samples are written to it first.
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <cstdlib>
 #include <iostream>
+#include <random>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -169,6 +171,23 @@ extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
   Session::get().scratch.write("sample.h5", sample_files::hdf5_bytes());
   if (const char* const folder = std::getenv("PRECORDIA_FUZZ_SEEDS")) write_seeds(*found, folder);
   return 0;
+}
+
+extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, std::size_t most);
+
+/// Changes of single bytes seldom spell an extreme number, so every other change puts one in.
+extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
+                                               std::size_t most, unsigned seed) {
+  constexpr auto extremes = std::to_array<std::string_view>(
+      {"0", "1", "2", "3", "-1", ".5", "1000000", "2147483647", "-2147483648", "4294967295",
+       "9223372036854775807", "18446744073709551615", "1e308", "-1e308", "5e-324", "nan", "inf"});
+  std::minstd_rand random(seed);
+  std::string input(reinterpret_cast<const char*>(data), size);
+  const std::size_t start = input.find_first_of("0123456789", random() % (size + 1));
+  if (random() % 2 == 0 || start == std::string::npos) return LLVMFuzzerMutate(data, size, most);
+  input.replace(start, input.find_first_not_of("0123456789.", start) - start,
+                extremes[random() % extremes.size()]);
+  return input.copy(reinterpret_cast<char*>(data), most);
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

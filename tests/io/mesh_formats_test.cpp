@@ -111,6 +111,7 @@ TEST_CASE("Wrong counts and node numbers are refused with their place", "[io]") 
   CHECK_THAT(refusal(vtu({.compressed = true}), "ZLib", "LZ4"), says("export it with zlib"));
   CHECK_THAT(refusal(xdmf_with_hdf5(), "/cells", "/gone"), says("sample.xdmf:3") && says("/gone"));
   CHECK_THAT(refusal(squares()[3], "3 4", "3 5"), says("vertex 5"));
+  CHECK_THAT(refusal(squares()[0], "outer", "other"), says("sample.stl:3: expected outer"));
 }
 
 TEST_CASE("Absurd sizes and nesting are refused before anything large is allocated", "[io]") {

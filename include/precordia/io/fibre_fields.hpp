@@ -98,6 +98,7 @@ inline std::map<std::string, const Eigen::MatrixXd*> vector_fields(const Mesh& s
 
 inline std::string listed_fields(const Mesh& source) {
   std::vector<std::string> names;
+  names.reserve(source.node_fields.size() + source.element_fields.size());
   for (const auto& [name, field] : source.node_fields)
     names.push_back(text(in_quotes(name), " (", field.values.rows(), " a node)"));
   for (const auto& [name, field] : source.element_fields) {

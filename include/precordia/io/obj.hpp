@@ -42,8 +42,9 @@ inline Mesh read_obj(const std::filesystem::path& path) {
         highest = std::max(highest, node);
         return node;
       };
+      const Index first = corner(1);
       for (std::size_t last = 3; last == 3 || last < line.size(); ++last) {
-        mesh.triangles.push_back({corner(1), corner(last - 1), corner(last)});
+        mesh.triangles.push_back({first, corner(last - 1), corner(last)});
         mesh.triangle_tags.push_back(tag);
       }
     } else if (key == "o" || key == "g" || key == "usemtl") {

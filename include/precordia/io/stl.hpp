@@ -72,8 +72,9 @@ class StlReader {
     if (key == "endsolid") return false;
     if (key != "facet") unexpected(key, "facet or endsolid");
     // Normals of flat facets come in many spellings of NaN, and the winding tells the same.
-    while (lower_case(in_.word()) != "outer") {
-    }
+    expect("normal");
+    for (int axis = 0; axis < 3; ++axis) in_.word();
+    expect("outer");
     expect("loop");
     Triangle corners{};
     for (Index& corner : corners) {
