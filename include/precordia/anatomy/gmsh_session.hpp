@@ -168,7 +168,7 @@ class GmshSession {
       {"Mesh.MaxNumThreads3D", 1},
       {"Mesh.RandomSeed", 1},
       {"Mesh.Algorithm", 6},    // frontal Delaunay
-      {"Mesh.Algorithm3D", 1},  // Delaunay
+      {"Mesh.Algorithm3D", 1},  // Delaunay; HXT gives another mesh each time
       {"Mesh.ElementOrder", 1},
       {"Mesh.RecombineAll", 0},
       {"Mesh.SubdivisionAlgorithm", 0},
