@@ -106,11 +106,13 @@ void read_speeds(const Section& section, HeartCase& heart) {
   }
   heart.fast_layer_given = section.has("fast_layer");
   if (section.type("fast_layer") == Kind::boolean) return;
-  const Section layer = section.table("fast_layer", {"thickness", "velocity", "height"});
+  const Section layer = section.table("fast_layer", {"thickness", "share", "velocity", "height"});
   const FastLayer usual;
-  wave.fast_layer = {layer.number("thickness", usual.thickness, Sign::positive, "mm"),
-                     layer.number("velocity", usual.velocity, Sign::positive, "m/s"),
-                     layer.number("height", usual.height, Sign::positive, "")};
+  wave.fast_layer = {
+      layer.number("thickness", usual.thickness, Sign::positive, "mm"),
+      layer.number("share", layer.has("thickness") ? 0 : usual.share, Sign::not_negative, ""),
+      layer.number("velocity", usual.velocity, Sign::positive, "m/s"),
+      layer.number("height", usual.height, Sign::positive, "")};
 }
 
 void read_excitation(const Section& root, const Section& section, HeartCase& heart) {

@@ -2,6 +2,7 @@
 //
 //   mpirun -n 2 build/bin/precordia run examples/cases/niederer_accurate.toml --out out
 
+#include <hdf5.h>
 #if __has_include(<malloc.h>)
 #include <malloc.h>
 #endif
@@ -164,6 +165,10 @@ int main(int argc, char** argv) {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
 #endif
+  // HDF5's own shutdown crashes on a file that a full disk kept from closing. Started before MPI,
+  // and without its exit handler, it has none; every file is closed as it is finished.
+  H5dont_atexit();
+  H5open();
   const precordia::Environment environment(argc, argv);
   return precordia::cli::run_program(argc, argv, environment.world());
 }

@@ -176,12 +176,16 @@ inline Ventricles find_coordinates(const Mesh& mesh, const HeartSurfaces& surfac
   }
   const Vector apicobasal = volume_below(along, volumes);
 
-  std::vector<Triangle> endocardium = surfaces.lv;
-  endocardium.insert(endocardium.end(), surfaces.rv.begin(), surfaces.rv.end());
-  const SurfaceSearch search(mesh.nodes, endocardium);
-  Vector depth(count(space.points()));
-  for (Index i = 0; i < depth.size(); ++i) depth[i] = search.closest(space.points()[i]).distance;
-  depth = space.gather(depth);
+  const auto distance_to = [&](const std::vector<Triangle>& surface) {
+    constexpr double beyond_any_wall = 50;  // mm
+    const SurfaceSearch search(mesh.nodes, surface);
+    Vector distance(count(space.points()));
+    for (Index i = 0; i < distance.size(); ++i)
+      distance[i] = search.closest(space.points()[i], beyond_any_wall).distance;
+    return space.gather(distance);
+  };
+  const std::array<Vector, 3> distances{distance_to(surfaces.lv), distance_to(surfaces.rv),
+                                        distance_to(surfaces.epicardium)};
 
   for (Index node = 0; node < size; ++node) {
     WallPoint& point = result.nodes[node];
@@ -190,7 +194,9 @@ inline Ventricles find_coordinates(const Mesh& mesh, const HeartSurfaces& surfac
     point.potential = across[node];
     if (across[node] != 0) point.side = across[node];
     point.apicobasal = apicobasal[node];
-    point.depth = depth[node];
+    const auto [nearer, further] = std::minmax(distances[0][node], distances[1][node]);
+    point.depth = nearer;
+    point.thickness = nearer + std::min(further, distances[2][node]);
   }
   return result;
 }

@@ -34,6 +34,7 @@ struct WallPoint {
   double side = 0;  ///< the potential where that is not zero, else the potential nearby
   double apicobasal = 0;
   double depth = 0;              ///< from the nearest endocardium, mm
+  double thickness = 0;          ///< of the wall, mm
   Point slope = Point::Zero();   ///< of the potential
   Point upward = Point::Zero();  ///< from apex to base; not of unit length
 
@@ -46,8 +47,8 @@ struct WallPoint {
 
   /// Moves every field by `share` of the way to the other's.
   void blend(const WallPoint& other, double share) {
-    for (const auto field :
-         {&WallPoint::potential, &WallPoint::side, &WallPoint::apicobasal, &WallPoint::depth}) {
+    for (const auto field : {&WallPoint::potential, &WallPoint::side, &WallPoint::apicobasal,
+                             &WallPoint::depth, &WallPoint::thickness}) {
       this->*field += share * (other.*field - this->*field);
     }
     for (const auto field : {&WallPoint::position, &WallPoint::slope, &WallPoint::upward}) {

@@ -53,7 +53,7 @@ class StaggeredCoupler {
   [[nodiscard]] const EP& ep() const { return ep_; }
   /// For a host that feeds or steps the heart itself.
   [[nodiscard]] EP& ep() {
-    forget();
+    heart_solved_ = torso_solved_ = false;
     return ep_;
   }
   [[nodiscard]] const Torso& torso() const { return torso_; }
@@ -103,14 +103,16 @@ class StaggeredCoupler {
 
   /// In mV, on the heart's unknowns, with zero mean over the myocardium.
   [[nodiscard]] const Vector& extracellular_potential() {
-    if (!extracellular_) extracellular_ = on_heart(Fields(ep_.source()));
-    return extracellular_->values();
+    if (!heart_solved_) extracellular_ = on_heart(Fields(ep_.source()));
+    heart_solved_ = true;
+    return extracellular_.values();
   }
 
   /// In mV, on the torso's unknowns.
   [[nodiscard]] const Vector& torso_potential() {
-    if (!torso_potential_) torso_potential_ = on_torso(Fields(extracellular_potential()));
-    return torso_potential_->values();
+    if (!torso_solved_) torso_potential_ = on_torso(Fields(extracellular_potential()));
+    torso_solved_ = true;
+    return torso_potential_.values();
   }
 
   /// The torso's potentials for saved copies of ep().source(). A bundle of them costs about as much
@@ -135,7 +137,7 @@ class StaggeredCoupler {
       values.resize(array.size());
       for (Index i = 0; i < array.size(); ++i) values[i] = fields.col(i).dot(source);
     } else {
-      array.state.forward_solves += torso_potential_ ? 0 : 1;
+      array.state.forward_solves += torso_solved_ ? 0 : 1;
       values = array.sample(torso_potential());
     }
     detail::reduce(ep_.space().communicator(),
@@ -176,7 +178,7 @@ class StaggeredCoupler {
   [[nodiscard]] bool worth_lead_fields(const ElectrodeArray& array) const {
     if (lead_fields_ != LeadFields::automatic) return lead_fields_ == LeadFields::always;
     const Index solves = samples_left_ > 0 ? samples_left_ : array.state.forward_solves;
-    return !torso_potential_ && array.size() <= std::min(3 * solves, 256);
+    return !torso_solved_ && array.size() <= std::min(3 * solves, 256);
   }
 
   [[nodiscard]] Fields on_heart(const Fields& sources) {
@@ -193,11 +195,6 @@ class StaggeredCoupler {
     return torso_.solve(on_cavity);
   }
 
-  void forget() {
-    extracellular_.reset();
-    torso_potential_.reset();
-  }
-
   double created_ = detail::wall_seconds();
   Torso torso_;  // before the heart, so that its mistakes show before the long set-up
   EP ep_;
@@ -206,8 +203,10 @@ class StaggeredCoupler {
   LeadFields lead_fields_;
   std::shared_ptr<const detail::SparseMatrix> transfer_, transpose_;
   InterfaceGap gap_;
-  std::optional<Fields> extracellular_;
-  std::optional<Fields> torso_potential_;
+  Fields extracellular_;
+  Fields torso_potential_;
+  bool heart_solved_ = false;
+  bool torso_solved_ = false;
   bool started_ = false;
   Index samples_left_ = 0;
   Timings timings_;

@@ -84,6 +84,7 @@ class Delineator {
  private:
   static constexpr double steep = 0.3;        // of the peak speed: surely inside the QRS
   static constexpr double wide_qrs = 200;     // ms; also the shortest cycle
+  static constexpr double longest_qt = 600;   // ms
   static constexpr double quiet_span = 20;    // ms; longer than the lull at a notch or an apex
   static constexpr double search_span = 80;   // ms beyond the steep part
   static constexpr double st_allowance = 40;  // ms after the J point that cannot be the T wave
@@ -98,13 +99,15 @@ class Delineator {
   std::vector<Complex> find_complexes() const {
     Curve bend{speed_.times, {}};
     for (const double time : bend.times) {
-      bend.values.push_back((at(time - 8) - 2 * at(time) + at(time + 8)).norm());
+      bend.values.push_back((at(time - 4) - 2 * at(time) + at(time + 4)).norm());
     }
     if (bend.size() < 2) return {};
     const double sharp = 0.3 * bend.highest(0, bend.size() - 1);
     if (sharp <= 1e-12 * leads_.values.cwiseAbs().maxCoeff()) return {};
 
     std::vector<Complex> complexes;
+    double last_start = -longest_qt;
+    double last_sharpness = 0;
     for (Index i = 0; i < bend.size(); ++i) {
       if (bend.values[i] < sharp) continue;
       const double start = bend.times[i];
@@ -115,6 +118,11 @@ class Delineator {
         end = bend.times[next];
         i = next;
       }
+      const double sharpness = bend.highest(bend.sample_at(start), i);
+      if (start < last_start + longest_qt && sharpness < 0.75 * last_sharpness)
+        continue;  // a peaked T wave
+      last_start = start;
+      last_sharpness = sharpness;
       complexes.push_back(steep_part(start - 50, std::max(end, start + wide_qrs - 40)));
     }
     return complexes;
@@ -175,7 +183,8 @@ class Delineator {
     while (activity(sample) > floor + 0.015 * complex.peak_speed) ++sample;
     // This could as well be the flat top of a wide QRS.
     if (cut_short && height(speed_.times[sample]) > 0.5) return std::nullopt;
-    const double level = floor + 0.04 * complex.peak_speed;
+    // Early repolarisation of the last muscle to fire reaches 5% of the peak speed.
+    const double level = floor + 0.06 * complex.peak_speed;
     while (sample > complex.last && speed_.values[sample] < level) --sample;
     return speed_.crossing(sample, level);
   }

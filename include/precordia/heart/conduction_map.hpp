@@ -16,7 +16,9 @@ inline double lumping_of(const Kinetics& kinetics, const Tissue& tissue,
         "heart.order is 2, and the mass matrix of quadratic elements cannot be lumped. Leave "
         "heart.mass out.");
   }
-  const Mass mass = tissue.order == 2 ? Mass::consistent : settings.mass.value_or(kinetics.mass);
+  const Mass mass = tissue.order == 2
+                        ? Mass::consistent
+                        : settings.mass.value_or(settings.velocity ? Mass::lumped : kinetics.mass);
   return mass == Mass::lumped ? 1 : mass == Mass::blended ? 0.5 : 0;
 }
 
@@ -28,7 +30,10 @@ class ConductionMap {
   ConductionMap(const Heart& heart, const Space& space, const Tissue& tissue, const TissueMap& map,
                 const Propagation& settings, const Kinetics& kinetics)
       : fast_(space.local().elements.size()) {
-    const bool layered = settings.fast_layer && mark_layer(heart, space, *settings.fast_layer);
+    const bool layered =
+        settings.fast_layer &&
+        mark_layer(heart, space, *settings.fast_layer,
+                   settings.stimuli.empty() ? settings.conduction : Conduction::normal);
     if (!settings.velocity && !layered) return;
 
     CellTable typical(kinetics.value_count(), 1);
@@ -78,15 +83,23 @@ class ConductionMap {
 
  private:
   /// Marks the elements whose centroid is in the layer; false if the heart has no endocardium.
-  bool mark_layer(const Heart& heart, const Space& space, const FastLayer& layer) {
+  /// A ventricle whose bundle branch is blocked has no layer: the wave crosses it through muscle.
+  bool mark_layer(const Heart& heart, const Space& space, const FastLayer& layer,
+                  Conduction conduction) {
     require_positive(layer.thickness, "heart.fast_layer.thickness", "mm");
     require_positive(layer.height, "heart.fast_layer.height",
                      "shares of the way from apex to base");
+    if (!(layer.share >= 0 && layer.share <= 1))
+      throw InputError(text("heart.fast_layer.share is ", layer.share, ". Give 0 to 1."));
     const Ventricles* ventricles = heart.find_ventricles();
     if (ventricles == nullptr) return false;
     for (Index e = 0; e < count(fast_); ++e) {
       const WallPoint point = ventricles->at(heart.mesh().tetrahedra[space.local().elements[e]]);
-      fast_[e] = point.depth <= layer.thickness && point.apicobasal <= layer.height ? 1 : 0;
+      if (conduction == (point.left() ? Conduction::lbbb : Conduction::rbbb)) continue;
+      fast_[e] = point.depth <= std::max(layer.thickness, layer.share * point.thickness) &&
+                         point.apicobasal <= layer.height
+                     ? 1
+                     : 0;
     }
     if (const double size = element_size(heart.mesh()); layer.thickness < 0.3 * size) {
       heart.communicator().warn(

@@ -108,7 +108,8 @@ class ExcitableHeart {
     try {
       for (auto left = static_cast<std::int64_t>(std::floor(end / step_ + 1e-6)) - steps_;
            left > 0;) {
-        const int stride = left >= stride_ && steps_ % stride_ == 0 && calm() ? stride_ : 1;
+        const int stride =
+            stride_ > 1 && steps_ % stride_ == 0 && calm() && left >= stride_ ? stride_ : 1;
         if (pacing_->update(time(), step_)) cells_->stimulate(pacing_->rates());
         cells_->step(time(), {stride * step_, steps_ == 0});
         steps_ += stride;
@@ -123,11 +124,17 @@ class ExcitableHeart {
   }
 
   /// All that changes in time, with a column for each of this rank's unknowns.
-  [[nodiscard]] Eigen::MatrixXd state() const { return cells_->state(); }
+  [[nodiscard]] Eigen::MatrixXd state() const {
+    Eigen::MatrixXd all = cells_->state();
+    all.conservativeResize(all.rows() + 1, all.cols());
+    all.row(all.rows() - 1).setConstant(excited_);
+    return all;
+  }
 
   /// Puts a newly made model into a state that one with the same Params had at `time`.
   void restore(double time, const Eigen::MatrixXd& state) {
-    cells_->restore(state);
+    cells_->restore(state.topRows(state.rows() - 1));
+    excited_ = maximum(space_.communicator(), state.cols() > 0 ? state(state.rows() - 1, 0) : 0);
     steps_ = std::llround(time / step_);
   }
 
@@ -149,14 +156,17 @@ class ExcitableHeart {
     return {heart.mesh(), tissue.order, heart.communicator()};
   }
 
-  /// True if no node is in or near an upstroke, and no stimulus is due, so that the cells can take
-  /// several steps as one. All ranks decide together, which keeps results independent of their
-  /// number.
-  [[nodiscard]] bool calm() const {
+  /// Whether the cells can take a stride of steps as one: no stimulus is due, and no node has been
+  /// in an upstroke for as long as the calcium release after it lasts. All ranks decide together,
+  /// which keeps results independent of their number.
+  [[nodiscard]] bool calm() {
     constexpr double upstroke =
         4;  // mV/ms; repolarisation is slower, and the foot of a wave faster
-    return stride_ > 1 && steps_ > 0 && pacing_->idle(time() - step_, (stride_ + 1) * step_) &&
-           maximum(space_.communicator(), cells_->fastest) < upstroke;
+    constexpr double release = 30;  // ms
+    if (!pacing_->idle(time(), stride_ * step_) ||
+        maximum(space_.communicator(), cells_->fastest) > upstroke)
+      excited_ = time();
+    return time() > excited_ + release + step_ / 2;
   }
 
   /// Throws, on all ranks, the earliest failure of any.
@@ -177,7 +187,8 @@ class ExcitableHeart {
   Space space_;
   Kinetics kinetics_;
   double step_;
-  int stride_ = 1;  // the steps that a calm heart takes as one
+  int stride_ = 1;      // the steps that a calm heart takes as one
+  double excited_ = 0;  // when it last was not calm
   std::int64_t steps_ = 0;
   Eigen::ArrayX<bool> excitable_;
   std::optional<Pacing> pacing_;

@@ -129,7 +129,6 @@ class BatchedMembranes final : public Membranes {
       value = static_cast<std::remove_reference_t<decltype(value)>>(state(row, cell));
     });
     times_->restart(vm_);
-    fastest = std::numeric_limits<double>::infinity();
   }
 
   // What the integrator calls; see ExcitableTissue.

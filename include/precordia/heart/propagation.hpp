@@ -13,8 +13,11 @@ namespace precordia {
 /// A thin isotropic layer on the endocardium that stands in for the Purkinje network.
 struct FastLayer {
   double thickness = 1.5;  ///< mm
-  double velocity = 2;     ///< m/s
-  double height = 0.9;     ///< the apicobasal coordinate at which it ends
+  /// The share of the wall that it fills, where that is more than `thickness`. A thick wall, as
+  /// images give it, takes in the trabeculae and papillary muscles that carry the network.
+  double share = 0.2;
+  double velocity = 2;  ///< m/s
+  double height = 0.9;  ///< the apicobasal coordinate at which it ends
 };
 
 /// Beats that uncoupled cells take before the run, to bring them near their steady state.
@@ -37,9 +40,11 @@ struct Propagation {
   double period = 0;
   /// By default ten beats for graded cells, and none for cells with a published initial state.
   std::optional<Prepacing> prepace;
-  double step = 0.05;        ///< ms
-  std::optional<Mass> mass;  ///< by default the integrator's; always consistent for P2
-  bool exact = false;        ///< double precision, no tables and tight tolerances
+  double step = 0.05;  ///< ms
+  /// P2 is always consistent. P1 is by default lumped if speeds are tuned, as that carries the
+  /// slowest waves, and else as the integrator prefers.
+  std::optional<Mass> mass;
+  bool exact = false;  ///< double precision, no tables and tight tolerances
 };
 
 }  // namespace precordia

@@ -30,12 +30,14 @@ inline std::vector<Stimulus> early_sites(const Heart& heart, Conduction conducti
     Location location;
     double start;
   };
-  std::vector<Site> sites{{
-      {"left septal", {Ventricle::left, 0.5, 0, 0, true}, 0},
-      {"left anterior paraseptal", {Ventricle::left, 0.75, 0, 80, false}, 5},
-      {"left posterior paraseptal", {Ventricle::left, 0.35, 0, -80, false}, 5},
-      {"right anterior papillary", {Ventricle::right, 0.35, 0, 30, false}, 10},
-      {"right septal", {Ventricle::right, 0.35, 0, 10, true}, 10},
+  // Within the areas that they describe, these places give a normal axis on hearts of very
+  // different build.
+  const std::array<Site, 5> sites{{
+      {"left septal", {Ventricle::left, 0.75, 0, 0, true}, 0},
+      {"left anterior paraseptal", {Ventricle::left, 0.85, 0, 55, false}, 0},
+      {"left posterior paraseptal", {Ventricle::left, 0.45, 0, -55, false}, 5},
+      {"right anterior", {Ventricle::right, 0.7, 0, 40, false}, 10},
+      {"right septal", {Ventricle::right, 0.3, 0, -10, true}, 15},
   }};
   const Ventricles& ventricles =
       heart.ventricles("placing the early sites (a stimulus can be listed instead)");

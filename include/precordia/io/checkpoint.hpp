@@ -13,7 +13,7 @@
 
 namespace precordia::detail {
 
-/// All that a run needs to carry on, on any number of ranks. docs/formats.md gives the layout.
+/// All that a run needs to carry on, on any number of ranks. docs/outputs.md gives the layout.
 struct Checkpoint {
   static constexpr int format_version = 1;
 

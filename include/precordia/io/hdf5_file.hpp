@@ -182,11 +182,11 @@ class Hdf5File {
     const Hdf5Handle dataset(H5Dopen2(file_, name.c_str(), H5P_DEFAULT));
     const Hdf5Handle space(H5Dget_space(dataset));
     std::array<hsize_t, 2> shape{};
-    hsize_t bytes = 0;
-    H5Fget_filesize(file_, &bytes);
+
     readable(H5Sget_simple_extent_ndims(space) == 2 &&
                  H5Sget_simple_extent_dims(space, shape.data(), nullptr) == 2 &&
-                 std::max(shape[0], shape[1]) < (1U << 31U) && shape[0] * shape[1] <= bytes,
+                 std::max(shape[0], shape[1]) < (1U << 31U) &&
+                 shape[0] * shape[1] <= H5Dget_storage_size(dataset),
              name);
     return {static_cast<Index>(shape[0]), static_cast<Index>(shape[1])};
   }

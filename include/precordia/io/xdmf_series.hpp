@@ -15,7 +15,7 @@
 namespace precordia::detail {
 
 /// Fields in time on one mesh: an HDF5 file with the numbers, and an XDMF file that describes it.
-/// docs/formats.md gives the layout. Every function is collective.
+/// docs/outputs.md gives the layout. Every function is collective.
 class XdmfSeries {
  public:
   static constexpr int format_version = 1;
