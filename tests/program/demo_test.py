@@ -1,0 +1,58 @@
+"""The demo's normal beat, and the example diseases against it."""
+
+import shutil
+import unittest
+
+from support import EXAMPLES, ProgramTest, Run, call, mean_rmse
+
+
+class Demo(ProgramTest):
+    @classmethod
+    def setUpClass(cls):
+        super().setUpClass()
+        out = cls.fresh()
+        cls.normal = Run(out, call("demo", "--out", out).stderr)
+
+    def example(self, name, *settings):
+        return self.run_case(shutil.copy(EXAMPLES / f"{name}.toml", self.normal.folder), "output.maps=0", "output.heart=0", *settings)
+
+    def test_the_beat_is_normal_and_all_its_files_are_there(self):
+        self.assert_normal_beat(self.normal)
+        self.assertEqual(self.normal.summary["warnings"], [])
+        for name in "potentials.csv ecg.svg ecg.hea report.html bspm.xdmf bspm.h5 heart.xdmf heart.h5".split():
+            self.assertGreater((self.normal.folder / name).stat().st_size, 100)
+
+    def test_the_beat_is_the_same_without_tags(self):
+        untagged = self.run_case(self.normal.folder / "case.toml", "heart.surfaces={}", "time.end=90", "output.maps=0", "output.heart=0")
+        self.assertLess(mean_rmse({name: x[:91] for name, x in self.normal.ecg.items()}, untagged.ecg), 0.02)
+
+    def test_left_bundle_branch_block(self):
+        found = self.example("lbbb").measurements
+        v1, v6 = found["leads"]["V1"], found["leads"]["V6"]
+        self.assertGreaterEqual(found["qrs_duration_ms"], 120)
+        self.assertGreater(v6["qrs_area_mv_ms"] / v6["r_mv"], 40)  # the R wave's width
+        self.assertGreater(v6["q_mv"], -0.05)
+        self.assertLess(v6["t_mv"], 0)
+        self.assertLess(v1["qrs_area_mv_ms"], 0)
+        self.assertGreater(v1["t_mv"], 0)
+
+    def test_right_bundle_branch_block(self):
+        run = self.example("rbbb", "time.end=220")
+        v1 = run.ecg["V1"][:160]
+        self.assertGreater(run.measurements["qrs_duration_ms"], self.normal.measurements["qrs_duration_ms"] + 20)
+        self.assertGreater(v1.index(max(v1)), 55)
+        self.assertGreater(max(v1), 0.3)
+
+    def test_anterior_ischaemia(self):
+        leads = self.example("ischaemia", "time.end=260").measurements["leads"]
+        for name in ("V2", "V3", "V4"):
+            self.assertGreater(leads[name]["st_mv"], self.normal.measurements["leads"][name]["st_mv"] + 0.15, name)
+
+    def test_ikr_block(self):
+        found = self.example("ikr_block").measurements
+        self.assertGreater(found["qt_ms"], self.normal.measurements["qt_ms"] + 20)
+        self.assertAlmostEqual(found["qrs_duration_ms"], self.normal.measurements["qrs_duration_ms"], delta=3)
+
+
+if __name__ == "__main__":
+    unittest.main()

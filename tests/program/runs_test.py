@@ -1,0 +1,72 @@
+"""Ranks, checkpoints and interruptions, on the demo's heart without refinement."""
+
+import resource
+import signal
+import subprocess
+import time
+import unittest
+
+from support import ProgramTest, call, command, mean_rmse, read_table
+
+COARSE = ["heart.refine=0", "heart.velocity=[0.6,0.45,0.35]", "time.end=160", "output.maps=20", "output.heart=80"]
+
+
+class Runs(ProgramTest):
+    @classmethod
+    def setUpClass(cls):
+        super().setUpClass()
+        cls.case = cls.demo_files() / "case.toml"
+        cls.whole = cls.run_case(cls.case, *COARSE)
+
+    def resume(self, out, *settings, ranks=1):
+        run = self.run_case(self.case, *COARSE, *settings, out=out, flags=["--resume"], ranks=ranks)
+        self.assertEqual(run.ecg["time_ms"], self.whole.ecg["time_ms"])
+        self.assertLess(mean_rmse(self.whole.ecg, run.ecg), 1e-3)
+        self.assertEqual((out / "bspm.xdmf").read_text(), (self.whole.folder / "bspm.xdmf").read_text())
+
+    def test_one_two_and_three_ranks_give_the_same_ecg(self):
+        for ranks in (2, 3):
+            run = self.run_case(self.case, *COARSE, ranks=ranks)
+            self.assertEqual(run.summary["ranks"], ranks)
+            self.assertLess(mean_rmse(self.whole.ecg, run.ecg), 1e-3)
+
+    def test_resuming_on_other_ranks_to_a_later_end(self):
+        out = self.run_case(self.case, *COARSE, "time.end=30", "output.checkpoint=20").folder
+        refusal = call("run", self.case, "--out", out, "--resume", settings=[*COARSE, "heart.chi=100"], status=2).stderr
+        self.assertIn("heart.chi was 140.0 and is now 100.0", refusal)
+        self.resume(out, ranks=2)
+
+    def test_signals_lose_nothing(self):
+        for number, status in ((signal.SIGINT, 1), (signal.SIGTERM, 1), (signal.SIGKILL, -signal.SIGKILL)):
+            out = self.fresh()
+            with subprocess.Popen(command("run", self.case, "--out", out, settings=[*COARSE, "time.end=9000", "output.checkpoint=10"]), stderr=subprocess.DEVNULL) as process:
+                while process.poll() is None and not (out / "ecg.csv").exists():
+                    time.sleep(0.005)
+                time.sleep(0.05)
+                process.send_signal(number)
+            self.assertEqual(process.returncode, status)
+            self.assertGreaterEqual(read_table(out / "ecg.csv")["time_ms"][-1], 10)
+            self.resume(out)
+
+    def test_a_disk_that_fills_leaves_the_last_checkpoint(self):
+        out = self.run_case(self.case, *COARSE, "time.end=20", "output.checkpoint=20").folder
+        before = (out / "checkpoint.h5").read_bytes()
+        limit = len(before) // 2
+        log = call("run", self.case, "--out", out, "--resume", settings=[*COARSE, "output.checkpoint=20", "output.heart=0", "output.maps=0"], status=1,
+                   preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))).stderr
+        self.assertIn("cannot be written", log)
+        self.assertEqual((out / "checkpoint.h5").read_bytes(), before)
+        self.resume(out)
+
+    def test_results_are_not_overwritten_unless_asked(self):
+        case = self.slab()
+        first = self.run_case(case)
+        self.assertIn("--overwrite", call("run", case, "--out", first.folder, status=2).stderr)
+        call("run", case, "--out", first.folder, "--overwrite", settings=["heart.spacing=-1"], status=2)
+        self.assertTrue((first.folder / "heart.xdmf").exists())
+        self.run_case(case, "output.heart=0", out=first.folder, flags=["--overwrite"])
+        self.assertFalse((first.folder / "heart.xdmf").exists())
+
+
+if __name__ == "__main__":
+    unittest.main()
