@@ -1,0 +1,108 @@
+"""Checks the layering, compiles each header alone with warnings as errors, and runs clang-tidy.
+
+Usage: check_sources.py BUILD_DIR [layers] [headers] [tidy]
+"""
+
+import functools
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+LIBRARY = ROOT / "include" / "precordia"
+LAYERS = "core mesh linalg fem cell time anatomy heart transfer torso coupling ecg io".split()
+SLOTS = threading.Semaphore(min(os.cpu_count() or 1, 4))
+
+
+@functools.cache
+def includes(path: Path) -> list[Path]:
+    names = re.findall(r'^#include "(.+)"', path.read_text(), re.MULTILINE)
+    places = (path.parent, ROOT / "include", ROOT / "tests")
+    return [next(place / name for place in places if (place / name).exists()) for name in names]
+
+
+@functools.cache
+def closure(path: Path) -> frozenset[Path]:
+    return frozenset([path]).union(*map(closure, includes(path)))
+
+
+def layering_faults() -> list[str]:
+    return [
+        f"{path}: includes {other}, of a later layer"
+        for path in LIBRARY.glob("*/*.hpp")
+        for other in includes(path)
+        if LAYERS.index(other.parent.name) > LAYERS.index(path.parent.name)
+    ]
+
+
+def compiler_flags(build: Path) -> list[str]:
+    """The include paths and definitions of the tests and the program, for a processor without AVX."""
+    flags = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wno-missing-field-initializers", "-Werror"]
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
+        flags += [word for word in words if word.startswith(("-I", "-isystem", "-D")) and word not in flags]
+    return flags
+
+
+def faults_of(command: list[str]) -> list[str]:
+    with SLOTS:
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+    return [done.stdout + done.stderr] if done.returncode != 0 else []
+
+
+def header_faults(flags: list[str], scratch: Path) -> list[str]:
+    """Each header starts from the precompiled form of one that it includes itself. It thus sees
+    nothing that it has not asked for, and what they share is parsed once."""
+    headers = sorted([*LIBRARY.rglob("*.hpp"), *(ROOT / "examples").rglob("*.hpp")], key=lambda path: len(closure(path)))
+    bases = {path: max(includes(path), key=lambda other: len(closure(other)), default=None) for path in headers}
+    stubs = {path: scratch / f"{number}.h" for number, path in enumerate(headers)}
+
+    def check(path: Path) -> list[str]:
+        base = bases[path]
+        if base is not None and results[base].result():
+            return [f"{path}: includes {base}, which does not compile"]
+        stubs[path].write_text(f'#include "{path}"\n')
+        start = ["-include-pch", f"{stubs[base]}.pch"] if base is not None else []
+        end = ["-fpch-instantiate-templates", "-o", f"{stubs[path]}.pch"] if path in bases.values() else ["-fsyntax-only"]
+        return faults_of(["clang++-19", "-x", "c++-header", *flags, *start, *end, str(stubs[path])])
+
+    results = {}
+    with ThreadPoolExecutor(len(headers)) as pool:
+        for path in headers:
+            results[path] = pool.submit(check, path)
+    return [fault for result in results.values() for fault in result.result()]
+
+
+def tidy_faults(folders: list[str], flags: list[str], scratch: Path) -> list[str]:
+    """Lints all the folders' sources as one, since the library's headers take most of the time."""
+    sources = sorted(path for folder in folders for path in (ROOT / folder).rglob("*.cpp"))
+    joined = scratch / f"{folders[0]}.cpp"
+    joined.write_text("#define CATCH_CONFIG_RUNNER\n" + "".join(
+        f'#undef main\n#define main main_{number}\n#include "{path}"  // NOLINT\n' for number, path in enumerate(sources)))
+    return faults_of(["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", str(joined), "--", *flags])
+
+
+def main() -> int:
+    checks = sys.argv[2:] or ["layers", "headers", "tidy"]
+    flags = compiler_flags(Path(sys.argv[1]))
+    faults = layering_faults() if "layers" in checks else []
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(3) as pool:
+        jobs = []
+        if "tidy" in checks:
+            jobs += [pool.submit(tidy_faults, folders, flags, Path(scratch)) for folders in (["tests"], ["examples", "benchmarks"])]
+        if "headers" in checks:
+            jobs.append(pool.submit(header_faults, flags, Path(scratch)))
+        faults += [fault for job in jobs for fault in job.result()]
+    print("\n".join(faults) if faults else f"Checked {', '.join(checks)}.")
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,191 @@
+// The inner loops, each beside a plain scalar baseline, and the machine's own limits.
+//   cmake --preset benchmarks && cmake --build build && build/bin/precordia_benchmarks
+
+#include <benchmark/benchmark.h>
+
+#include <Eigen/SparseCore>
+
+#include "precordia/cell/ttp06.hpp"
+#include "precordia/core/environment.hpp"
+#include "precordia/heart/kinetics.hpp"
+#include "precordia/linalg/sliced_matrix.hpp"
+#include "precordia/mesh/slab.hpp"
+#include "precordia/time/bdf2_imex.hpp"
+#include "precordia/time/rush_larsen.hpp"
+#include "precordia/time/single_cell.hpp"
+#include "precordia/torso/one_way.hpp"
+#include "precordia/transfer/l2.hpp"
+
+namespace kernels {
+using namespace precordia;
+using detail::count;
+
+/// Times `work`, and reports the seconds for each of its items.
+void measure(benchmark::State& state, double items, const std::invocable auto& work) {
+  for ([[maybe_unused]] const auto round : state) {
+    work();
+    benchmark::ClobberMemory();
+  }
+  state.counters["each"] = benchmark::Counter(
+      items, benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert);
+}
+
+Space cube(int cells) { return {slab({1, 1, 1}, 1.0 / cells), 1, Communicator(MPI_COMM_SELF)}; }
+
+/// Oblique fibres, so that all 15 entries of a row are there, as on a real mesh.
+detail::Tensor oblique(Index /*element*/) {
+  return {{9, 4, 1}, Point(1, 2, 2) / 3, Point(2, 1, -2) / 3};
+}
+
+void limit_multiply_add(benchmark::State& state) {
+  using B = detail::Batch<float>;
+  std::array<B, 12> sums;
+  for (int k = 0; k < count(sums); ++k) sums[k] = B(static_cast<float>(k));
+  measure(state, 1000.0 * count(sums), [&] {
+    auto local = sums;
+    for (int i = 0; i < 1000; ++i) {
+#pragma GCC unroll 12
+      for (B& sum : local) sum = xsimd::fma(sum, B(0.999F), B(0.5F));
+    }
+    benchmark::DoNotOptimize(sums = local);
+  });
+}
+
+void limit_read_byte(benchmark::State& state) {
+  const detail::Aligned<float> values(16 << 20, 1);
+  measure(state, 4.0 * count(values), [&] {
+    detail::Batch<float> total(0);
+    for (Index i = 0; i < count(values); i += detail::lanes<float>)
+      total += detail::load(&values[i]);
+    benchmark::DoNotOptimize(total);
+  });
+}
+
+void cell_scalar_baseline(benchmark::State& state) {
+  std::vector<detail::LoneCell<Ttp06, RushLarsen>> cells(1000);
+  for (auto& lone : cells) lone.patch.cell = Ttp06::initial({}, {});
+  measure(state, count(cells), [&] {
+    for (auto& lone : cells) RushLarsen::step(lone, {0.05, false});
+  });
+}
+
+template <TimeIntegrator Integrator, bool Exact>
+void cell_simd(benchmark::State& state) {
+  constexpr Index size = 60000;
+  const detail::Kinetics kinetics = detail::make_kinetics<Ttp06, Integrator>({});
+  const auto cells = kinetics.make(
+      size, [&](Index, std::span<double> values) { kinetics.initial({}, values); },
+      detail::make_diffusion<detail::Diffusion>(Exact));
+  const detail::FlushSubnormals guard;
+  cells->step(0, {0.05, true});
+  measure(state, size, [&] { cells->step(0, {0.05, false}); });
+}
+
+void product_scalar_baseline(benchmark::State& state) {
+  const detail::SparseMatrix matrix = detail::stiffness_matrix(cube(66), oblique);
+  const Fields x(matrix.rows().size(), 1);
+  measure(state, x.rows(), [&] { benchmark::DoNotOptimize(matrix * x); });
+}
+
+void product_sliced(benchmark::State& state) {
+  const detail::SlicedMatrix<float> matrix(detail::stiffness_matrix(cube(66), oblique));
+  detail::Aligned<float> x(matrix.length(), 1), y(matrix.length());
+  measure(state, matrix.size(), [&] {
+    matrix.multiply(
+        x, [&y](Index i, const auto& /*own*/, const auto& sum) { sum.store_aligned(&y[i]); });
+  });
+}
+
+void assembly_triplet_baseline(benchmark::State& state) {
+  const Mesh mesh = slab({1, 1, 1}, 1.0 / 40);
+  measure(state, count(mesh.tetrahedra), [&] {
+    std::vector<Eigen::Triplet<double>> entries;
+    for (const Tetrahedron& t : mesh.tetrahedra) {
+      const auto block = detail::linear_stiffness({mesh.nodes, t}, oblique(0));
+      for (int k = 0; k < 16; ++k) entries.emplace_back(t[k / 4], t[k % 4], block[k / 4][k % 4]);
+    }
+    Eigen::SparseMatrix<double> matrix(count(mesh.nodes), count(mesh.nodes));
+    matrix.setFromTriplets(entries.begin(), entries.end());
+  });
+}
+
+void assembly(benchmark::State& state) {
+  const Space space = cube(40);
+  measure(state, space.local().element_count,
+          [&] { benchmark::DoNotOptimize(detail::stiffness_matrix(space, oblique)); });
+}
+
+void transfer_brute_force_baseline(benchmark::State& state) {
+  const Surface heart = cube(40).boundary(), cavity = cube(11).boundary();
+  measure(state, count(cavity.nodes), [&] {
+    for (const Point& node : cavity.nodes) {
+      for (const auto [a, b, c] : heart.triangles)
+        benchmark::DoNotOptimize(
+            detail::closest_in_triangle(node, {heart.nodes[a], heart.nodes[b], heart.nodes[c]}));
+    }
+  });
+}
+
+template <InterfaceTransfer Transfer>
+void transfer(benchmark::State& state) {
+  const Space heart = cube(40), cavity = cube(11);
+  measure(state, count(cavity.boundary().nodes), [&] {
+    benchmark::DoNotOptimize(
+        Transfer::weights(heart.boundary(), cavity.boundary(), heart.communicator()));
+  });
+}
+
+/// The baseline's preconditioner.
+class Jacobi {
+ public:
+  explicit Jacobi(const detail::SparseMatrix& matrix)
+      : inverse_(matrix.diagonal().cwiseInverse()) {}
+  Fields operator()(Fields residual) const {
+    residual.scale(inverse_);
+    return residual;
+  }
+
+ private:
+  Vector inverse_;
+};
+
+/// For each unknown and right-hand side, from a zero guess.
+template <LinearSolver Solver, int Columns>
+void torso_solve(benchmark::State& state) {
+  Mesh mesh = slab({1, 1, 1}, 1.0 / 40);
+  mesh.tetrahedron_tags.clear();
+  std::erase_if(mesh.tetrahedra, [&mesh](const Tetrahedron& t) {
+    return (detail::centroid(mesh.nodes, t) - Point(0.4, 0.5, 0.6)).norm() < 0.15;
+  });
+  const OneWayTorso<Solver> torso(mesh, {.solver = {.max_iterations = 5000}},
+                                  Communicator(MPI_COMM_SELF));
+  Fields weights(torso.space().size(), Columns);
+  for (int j = 0; j < Columns; ++j) weights.row(torso.skin().unknowns[500 * j])[j] = 1;
+  measure(state, Columns * weights.rows(),
+          [&] { benchmark::DoNotOptimize(torso.transposed(weights)); });
+}
+
+BENCHMARK(limit_multiply_add);
+BENCHMARK(limit_read_byte);
+BENCHMARK(cell_scalar_baseline);
+BENCHMARK(cell_simd<RushLarsen, true>)->Name("cell_exact");
+BENCHMARK(cell_simd<RushLarsen, false>)->Name("cell_fast");
+BENCHMARK(cell_simd<Bdf2Imex, false>)->Name("cell_fast_bdf2");
+BENCHMARK(product_scalar_baseline);
+BENCHMARK(product_sliced);
+BENCHMARK(assembly_triplet_baseline);
+BENCHMARK(assembly);
+BENCHMARK(transfer_brute_force_baseline);
+BENCHMARK(transfer<Barycentric>)->Name("transfer_barycentric");
+BENCHMARK(transfer<L2>)->Name("transfer_l2");
+BENCHMARK(torso_solve<Jacobi, 1>)->Name("torso_jacobi_baseline");
+BENCHMARK(torso_solve<Amg, 1>)->Name("torso_amg");
+BENCHMARK(torso_solve<Amg, 8>)->Name("torso_amg_bundle");
+
+}  // namespace kernels
+
+int main(int argc, char** argv) {
+  const precordia::Environment environment(argc, argv);
+  benchmark::Initialize(&argc, argv);
+  benchmark::RunSpecifiedBenchmarks();
+}

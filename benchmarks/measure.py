@@ -1,0 +1,146 @@
+"""Reproduces the figures of docs/performance.md and the Niederer table of docs/validation.md.
+
+Usage: measure.py REFERENCE_DIR [SECTION...]
+
+REFERENCE_DIR holds cases/, data/ and tools/yardstick. It needs the benchmarks preset to have been
+built, and h5py (Debian's python3-h5py).
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[1]
+PROGRAM = os.environ.get("PRECORDIA", str(ROOT / "build" / "bin" / "precordia"))
+REFERENCE = Path(sys.argv[1]).resolve()
+SLAB = REFERENCE / "cases" / "niederer.toml"
+BEAT = REFERENCE / "cases" / "subject_beat.toml"
+QRS = REFERENCE / "cases" / "subject_qrs.toml"
+ACCURATE = ROOT / "examples" / "cases" / "niederer_accurate.toml"
+SCRATCH = tempfile.TemporaryDirectory()
+os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1")
+
+
+class Run:
+    """One run of the program. On one rank of an idle machine, its wall times are CPU times."""
+
+    def __init__(self, case: Path, *settings: str, ranks: int = 1) -> None:
+        self.folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
+        launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        flags = [word for setting in settings for word in ("--set", setting)]
+        done = subprocess.run([*launcher, PROGRAM, "run", case, "--out", self.folder, *flags], capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            sys.exit(done.stderr)
+        self.summary: dict[str, Any] = json.loads((self.folder / "run.json").read_text())
+        self.nodes: int = self.summary["heart_dofs"]
+        self.memory: float = self.summary["peak_memory_mb"]
+        self.total: float = self.summary["seconds"]["total"]
+        self.setup: float = self.summary["seconds"]["setup"]
+        self.loop = self.total - self.setup
+        self.each = self.loop / (self.nodes * self.summary["time_ms"] / self.summary["case"]["time"]["step"])
+
+    def probes(self) -> list[float]:
+        return [round(float(row.split(",")[1]), 2) for row in (self.folder / "activation.csv").read_text().split()[1:]]
+
+    def rmse(self, reference: "Run") -> float:
+        ours, theirs = (np.loadtxt(run.folder / "ecg.csv", delimiter=",", skiprows=1)[:, 1:] for run in (self, reference))
+        return float(np.mean(np.linalg.norm(ours - theirs, axis=0) / np.linalg.norm(theirs, axis=0)))
+
+    def field(self, name: str) -> np.ndarray:
+        with h5py.File(self.folder / "heart.h5") as file:
+            return file["fields"][name][:, 0]
+
+
+def yardstick() -> float:
+    """S, in seconds."""
+    return 1e-9 * float(subprocess.run([REFERENCE / "tools" / "yardstick"], capture_output=True, check=True).stdout)
+
+
+def slab() -> None:
+    """Best by best, alternating with the yardstick."""
+    cases = {"default": [SLAB], "bdf2": [SLAB, "time.integrator=bdf2"], "accurate": [ACCURATE]}
+    rounds = [(yardstick(), {name: Run(*case) for name, case in cases.items()}) for _ in range(2)]
+    unit = min(s for s, _ in rounds)
+    print(f"S = {unit * 1e9:.0f} ns")
+    best = {name: min((runs[name] for _, runs in rounds), key=lambda run: run.loop) for name in cases}
+    best["bidomain"] = Run(SLAB, "heart.model=bidomain")
+    for name, run in best.items():
+        print(f"{name}: {run.each / unit:.3f} S a node and step, {run.loop / unit:.2g} S in all, {run.probes()}")
+
+
+def beat() -> None:
+    unit = yardstick()
+    alone = Run(BEAT, "output.maps=0")
+    print(f"S = {unit * 1e9:.0f} ns; ECG only: {alone.each / unit:.3f} S, {alone.loop:.1f} s; set-up {alone.setup / unit:.2g} S, {alone.setup:.1f} s")
+    mapped = Run(BEAT, "output.maps=1")
+    print(f"a map every ms: {mapped.total / alone.total:.2f} times the whole run; transfer {mapped.summary['seconds']['transfer'] / mapped.total:.2%}")
+    two = Run(BEAT, "output.maps=0", ranks=2)
+    print(f"two ranks: {alone.total / two.total:.2f} times as fast ({alone.loop / two.loop:.2f} without set-up), ECG differs by {two.rmse(alone):.4%}")
+
+
+def shortcuts() -> None:
+    fast, exact = (Run(BEAT, "output.maps=0", "output.heart=500", f"solver.exact={flag}", ranks=2) for flag in ("false", "true"))
+    print(f"against solver.exact: ECG {fast.rmse(exact):.3%}, in {fast.total:.0f} s against {exact.total:.0f} s")
+    activation = fast.field("activation_time") - exact.field("activation_time")
+    duration = fast.field("repolarisation_time") - exact.field("repolarisation_time") - activation
+    for name, errors in (("activation", abs(activation)), ("APD90", abs(duration))):
+        print(f"{name}: largest {errors.max():.2f} ms, 99.9% within {np.quantile(errors, 0.999):.2f} ms, {(errors > 1).sum()} nodes over 1 ms")
+
+
+def models() -> None:
+    settings = ("heart.refine=0", "time.end=20", "output.maps=0", "output.heart=0", "torso.coupling=two-way", "torso.transfer=l2")
+    full = Run(QRS, *settings, "heart.model=bidomain")
+    for integrator in ("bdf2", "rush-larsen"):
+        pseudo = Run(QRS, *settings, f"time.integrator={integrator}")
+        print(f"pseudo-bidomain with {integrator} against FCHT: {full.loop / pseudo.loop:.0f} times as fast ({full.loop:.1f} s)")
+
+
+def size() -> None:
+    for spacing in (0.2, 0.0909):
+        run = Run(SLAB, f"heart.spacing={spacing}", "time.step=0.01", "time.end=5")
+        print(f"{run.nodes} nodes: {run.each * 1e9:.1f} ns a node and step; set-up {run.setup / run.nodes * 1e6:.1f} us and {run.memory / run.nodes * 1e3:.2f} kB a node")
+
+
+def ranks() -> None:
+    for number in (2, 4, 8):
+        summary = Run(BEAT, "output.maps=0", "time.end=1", ranks=number).summary
+        nodes, halo, memory = (np.array(summary["by_rank"][key]) for key in ("heart_dofs", "heart_halo", "peak_memory_mb"))
+        print(f"{number} ranks: largest load {nodes.max() / nodes.mean():.3f}, halo {halo.min()} to {halo.max()} ({halo.max() / nodes.mean():.1%}), "
+              f"{summary['heart_solves']['iterations']} AMG iterations, {memory.min():.0f} to {memory.max():.0f} MB")
+
+
+def paper() -> None:
+    run = Run(QRS, ranks=2)
+    print(f"subject_qrs: {run.nodes} unknowns, {run.total:.0f} s, {run.memory:.0f} MB")
+
+
+def paper_p2() -> None:
+    run = Run(QRS, "heart.order=2", ranks=2)
+    print(f"subject_qrs in P2: {run.nodes} unknowns, {run.total:.0f} s, {run.memory:.0f} MB")
+
+
+def convergence() -> None:
+    for order, spacing, mass, step in ((1, 0.5, "consistent", 0.05), (1, 0.25, "consistent", 0.025), (1, 0.125, "consistent", 0.025),
+                                       (1, 0.25, "blended", 0.025), (1, 0.125, "blended", 0.025), (1, 0.0834, "blended", 0.0125),
+                                       (2, 0.5, "consistent", 0.025), (2, 0.25, "consistent", 0.025)):
+        end = 70 if spacing > 0.2 else 46
+        run = Run(SLAB, "time.integrator=bdf2", f"heart.order={order}", f"heart.spacing={spacing}", f"heart.mass={mass}", f"time.step={step}", f"time.end={end}", ranks=2)
+        print(f"| P{order} {mass} | {spacing} | {step} |", " | ".join(map(str, run.probes())), "|", flush=True)
+
+
+def kernels() -> None:
+    subprocess.run([ROOT / "build" / "bin" / "precordia_benchmarks", "--benchmark_min_time=0.3"], check=True)
+
+
+if __name__ == "__main__":
+    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, convergence, paper_p2)}
+    for section in sys.argv[2:] or sections:
+        print(f"== {section}", flush=True)
+        sections[section]()
