@@ -188,4 +188,5 @@ int main(int argc, char** argv) {
   const precordia::Environment environment(argc, argv);
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();
+  return 0;
 }

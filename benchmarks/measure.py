@@ -1,4 +1,4 @@
-"""Reproduces the figures of docs/performance.md and the Niederer table of docs/validation.md.
+"""Reproduces the figures of docs/performance.md and the long runs of docs/validation.md.
 
 Usage: measure.py REFERENCE_DIR [SECTION...]
 
@@ -135,12 +135,46 @@ def convergence() -> None:
         print(f"| P{order} {mass} | {spacing} | {step} |", " | ".join(map(str, run.probes())), "|", flush=True)
 
 
+def turned_copy(files: dict[str, Path]) -> list[str]:
+    """Settings for rotated copies of binary MSH 2.2 meshes and of their electrodes."""
+    rotation = np.linalg.qr(np.random.default_rng(1).normal(size=(3, 3)))[0]
+    rotation *= np.linalg.det(rotation)
+    folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
+    for path in files.values():
+        data = bytearray(path.read_bytes())
+        if path.suffix == ".msh":
+            start = data.index(b"$Nodes\n") + 7
+            first = data.index(b"\n", start) + 1
+            nodes = np.frombuffer(data, [("id", "<i4"), ("x", "<f8", 3)], int(data[start:first]), first)
+            nodes["x"] = nodes["x"] @ rotation
+        else:
+            header, *rows = (row.split(",") for row in data.decode().split())
+            rows = [[row[0], *map(str, np.array(row[1:], float) @ rotation)] for row in rows]
+            data = bytearray("".join(",".join(row) + "\n" for row in [header, *rows]).encode())
+        (folder / path.name).write_bytes(data)
+    return [f"{key}={folder / path.name}" for key, path in files.items()]
+
+
+def invariance() -> None:
+    demo = Path(tempfile.mkdtemp(dir=SCRATCH.name))
+    subprocess.run([PROGRAM, "demo", "--out", demo, "--set", "heart.refine=0", "--set", "time.end=1"], capture_output=True, check=True)
+    subject = REFERENCE / "data" / "subject"
+    for case, heart, extra in ((BEAT, subject / "heart_2mm.msh", [f"output.measured={subject / 'measured_ecg.csv'}"]), (demo / "case.toml", demo / "heart.msh", [])):
+        quiet = ("output.maps=0", "output.heart=0")
+        run = Run(case, *quiet, *extra, ranks=2)
+        print({key: value for key, value in run.summary["measurements"].items() if key != "leads"})
+        if extra:
+            print("correlation", {name: round(lead["correlation"], 2) for name, lead in run.summary["measured"]["leads"].items()}, run.summary["measured"]["mean_correlation"])
+        turned = turned_copy({"heart.mesh": heart, "torso.mesh": heart.parent / "torso.msh", "torso.electrodes": heart.parent / "electrodes.csv"})
+        print(f"rotated {Run(case, *quiet, *turned, ranks=2).rmse(run):.3%}, untagged {Run(case, *quiet, 'heart.surfaces={}', ranks=2).rmse(run):.3%}")
+
+
 def kernels() -> None:
     subprocess.run([ROOT / "build" / "bin" / "precordia_benchmarks", "--benchmark_min_time=0.3"], check=True)
 
 
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, convergence, paper_p2)}
+    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, invariance, convergence, paper_p2)}
     for section in sys.argv[2:] or sections:
         print(f"== {section}", flush=True)
         sections[section]()

@@ -45,4 +45,5 @@ int main(int argc, char** argv) {
     std::cout << potentials.times[i] << " ms: " << potentials.values(i, 0) - potentials.values(i, 1)
               << " mV\n";
   }
+  return 0;
 }

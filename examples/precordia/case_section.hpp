@@ -148,7 +148,7 @@ class Section {
     std::string name = words(key, "a file's path");
     if (!std::filesystem::exists(document_->locate(full(key), name)))
       std::ranges::replace(name, '\\', '/');  // as typed on Windows
-    const std::filesystem::path path = document_->locate(full(key), name);
+    std::filesystem::path path = document_->locate(full(key), name);
     record(key, std::filesystem::absolute(path).lexically_normal().string());
     return path;
   }

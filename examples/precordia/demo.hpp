@@ -32,8 +32,8 @@ electrodes = "electrodes.csv"
 end = 500
 
 [output]
-maps = 10
-heart = 50
+maps = 4
+heart = 100
 )";
 
 /// Meshes the built-in anatomy into the folder, with a case for it, and runs that. Collective.

@@ -96,12 +96,6 @@ inline void check_size(const Mesh& mesh, const MeshSource& source, const std::st
                                 ".unit to the file's unit: \"um\", \"mm\", \"cm\" or \"m\"."));
 }
 
-inline std::vector<std::string> names_of(const std::vector<NamedPoint>& points) {
-  std::vector<std::string> names(points.size());
-  std::ranges::transform(points, names.begin(), &NamedPoint::name);
-  return names;
-}
-
 /// Also fills in the fibres of the case, if they come from a file.
 inline Inputs read_inputs(Case& settings) {
   Inputs inputs;

@@ -29,7 +29,8 @@ class Results {
         console_(console),
         comm_(simulation.heart().space().communicator()) {
     if (!simulation.electrodes.empty()) ecg_.emplace(simulation.electrodes);
-    if (settings.output.maps > 0) maps_.emplace(folder / "bspm.xdmf", settings.output.maps);
+    if (settings.output.maps > 0)
+      maps_.emplace(folder / "bspm.xdmf", settings.output.maps, simulation.electrodes);
     if (settings.output.heart > 0)
       fields_.emplace(folder / "heart.xdmf", settings.output.heart,
                       settings.heart.model != "monodomain");
@@ -74,7 +75,7 @@ class Results {
   Json conclude(Model& model) {
     write_signals();
     if (fields_) fields_->finish(model);
-    Report report{.title = settings_.path.stem().string(),
+    Report report{.title = settings_.path.string(),
                   .measured = simulation_.measured,
                   .electrodes = simulation_.electrodes,
                   .facts = facts_of(settings_, simulation_)};

@@ -63,7 +63,7 @@ class Simulation {
 
   [[nodiscard]] const AnyHeart& heart() const { return coupled ? coupled->ep() : *alone; }
   [[nodiscard]] bool has_leads() const {
-    return detail::missing_lead_electrodes(names_of(electrodes)).empty();
+    return detail::missing_lead_electrodes(detail::names_of(electrodes)).empty();
   }
 
   std::optional<AnyCoupler> coupled;
@@ -115,7 +115,8 @@ class Simulation {
     }
     if (torso.two_way && settings.heart.ue)
       comm.warn("torso.coupling = \"two-way\" has no effect, as heart.ue imposes the potential.");
-    const std::vector<std::string> missing = detail::missing_lead_electrodes(names_of(electrodes));
+    const std::vector<std::string> missing =
+        detail::missing_lead_electrodes(detail::names_of(electrodes));
     if (!torso.electrodes) {
       comm.warn("the case has no torso.electrodes, so there will be no ECG.");
     } else if (!missing.empty() && missing.size() < 9) {

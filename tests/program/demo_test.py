@@ -37,9 +37,10 @@ class Demo(ProgramTest):
         self.assertGreater(v1["t_mv"], 0)
 
     def test_right_bundle_branch_block(self):
-        run = self.example("rbbb", "time.end=220")
+        run = self.example("rbbb", "time.end=240")
         v1 = run.ecg["V1"][:160]
-        self.assertGreater(run.measurements["qrs_duration_ms"], self.normal.measurements["qrs_duration_ms"] + 20)
+        self.assertGreater(run.measurements["qrs_duration_ms"], 110)
+        self.assertAlmostEqual(run.measurements["qrs_duration_ms"], run.summary["activation"]["last_ms"], delta=12)
         self.assertGreater(v1.index(max(v1)), 55)
         self.assertGreater(max(v1), 0.3)
 

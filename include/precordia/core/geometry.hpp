@@ -8,6 +8,7 @@
 #include <numbers>
 #include <ranges>
 #include <string>
+#include <vector>
 
 namespace precordia {
 
@@ -46,6 +47,13 @@ inline Point turned(const Point& vector, const Point& axis, double degrees) {
   const double cosine = std::cos(degrees * degree);
   return cosine * vector + std::sin(degrees * degree) * axis.cross(vector) +
          (1 - cosine) * axis.dot(vector) * axis;
+}
+
+inline std::vector<std::string> names_of(const std::vector<NamedPoint>& points) {
+  std::vector<std::string> names;
+  names.reserve(points.size());
+  for (const NamedPoint& point : points) names.push_back(point.name);
+  return names;
 }
 
 /// A container's size as an Index.

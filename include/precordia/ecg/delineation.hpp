@@ -181,12 +181,22 @@ class Delineator {
 
     Index sample = complex.last;
     while (activity(sample) > floor + 0.015 * complex.peak_speed) ++sample;
+    // A lull high above the baseline, with a return to it still within a QRS's reach, is the flat
+    // top of a late wave, as in a bundle branch block. A raised ST segment stays up.
+    if (const double lull = height(speed_.times[sample]); lull > 0.2) {
+      Index lowest = sample;
+      for (Index i = sample; i <= speed_.sample_at(std::min(onset + wide_qrs, end)); ++i) {
+        if (height(speed_.times[i]) < height(speed_.times[lowest])) lowest = i;
+      }
+      if (height(speed_.times[lowest]) < lull / 3) sample = lowest;
+    }
     // This could as well be the flat top of a wide QRS.
     if (cut_short && height(speed_.times[sample]) > 0.5) return std::nullopt;
     // Early repolarisation of the last muscle to fire reaches 5% of the peak speed.
     const double level = floor + 0.06 * complex.peak_speed;
     while (sample > complex.last && speed_.values[sample] < level) --sample;
-    return speed_.crossing(sample, level);
+    return sample + 1 < speed_.size() ? std::optional(speed_.crossing(sample, level))
+                                      : std::nullopt;
   }
 
   /// Where the steepest tangent to the last descent of the magnitude meets the baseline.

@@ -14,9 +14,8 @@ namespace precordia {
 /// The observer that records electrodes on the skin. Every rank holds the whole recording.
 class EcgRecorder {
  public:
-  explicit EcgRecorder(std::vector<NamedPoint> electrodes) : electrodes_(std::move(electrodes)) {
-    for (const NamedPoint& electrode : electrodes_) names_.push_back(electrode.name);
-  }
+  explicit EcgRecorder(std::vector<NamedPoint> electrodes)
+      : electrodes_(std::move(electrodes)), names_(detail::names_of(electrodes_)) {}
 
   /// Starts from the potentials that an earlier run recorded.
   void resume(const Signals& earlier) {

@@ -29,7 +29,7 @@ class ConductionMap {
   /// Collective.
   ConductionMap(const Heart& heart, const Space& space, const Tissue& tissue, const TissueMap& map,
                 const Propagation& settings, const Kinetics& kinetics)
-      : fast_(space.local().elements.size()) {
+      : kinds_(space.local().elements.size()) {
     const bool layered =
         settings.fast_layer &&
         mark_layer(heart, space, *settings.fast_layer,
@@ -72,18 +72,21 @@ class ConductionMap {
       return factors;
     };
     if (const auto& v = settings.velocity)
-      bulk_ = tune({v->fibre, v->sheet, v->normal}, {"fibre", "sheet", "normal"});
-    if (layered) layer_ = tune({settings.fast_layer->velocity}, {"fast layer"});
+      factors_[muscle] = tune({v->fibre, v->sheet, v->normal}, {"fibre", "sheet", "normal"});
+    if (!layered) return;
+    factors_[fast] = tune({settings.fast_layer->velocity}, {"fast layer"});
+    factors_[retrograde] = factors_[muscle].max(factors_[fast] / 4);
   }
 
   [[nodiscard]] const Eigen::Array3d& factors(Index element) const {
-    return fast_[element] != 0 ? layer_ : bulk_;
+    return factors_[kinds_[element]];
   }
   [[nodiscard]] const std::vector<TunedSpeed>& speeds() const { return speeds_; }
 
  private:
   /// Marks the elements whose centroid is in the layer; false if the heart has no endocardium.
-  /// A ventricle whose bundle branch is blocked has no layer: the wave crosses it through muscle.
+  /// Beyond a blocked left bundle the wave crosses the ventricle through muscle alone. Beyond a
+  /// blocked right one it enters the network from behind, at half the speed.
   bool mark_layer(const Heart& heart, const Space& space, const FastLayer& layer,
                   Conduction conduction) {
     require_positive(layer.thickness, "heart.fast_layer.thickness", "mm");
@@ -93,13 +96,13 @@ class ConductionMap {
       throw InputError(text("heart.fast_layer.share is ", layer.share, ". Give 0 to 1."));
     const Ventricles* ventricles = heart.find_ventricles();
     if (ventricles == nullptr) return false;
-    for (Index e = 0; e < count(fast_); ++e) {
+    for (Index e = 0; e < count(kinds_); ++e) {
       const WallPoint point = ventricles->at(heart.mesh().tetrahedra[space.local().elements[e]]);
-      if (conduction == (point.left() ? Conduction::lbbb : Conduction::rbbb)) continue;
-      fast_[e] = point.depth <= std::max(layer.thickness, layer.share * point.thickness) &&
-                         point.apicobasal <= layer.height
-                     ? 1
-                     : 0;
+      if (point.depth > std::max(layer.thickness, layer.share * point.thickness) ||
+          point.apicobasal > layer.height)
+        continue;
+      const bool blocked = conduction == (point.left() ? Conduction::lbbb : Conduction::rbbb);
+      kinds_[e] = !blocked ? fast : point.left() ? muscle : retrograde;
     }
     if (const double size = element_size(heart.mesh()); layer.thickness < 0.3 * size) {
       heart.communicator().warn(
@@ -119,9 +122,10 @@ class ConductionMap {
                                    " m/s. Refine the mesh (heart.refine), or ask for that speed."));
   }
 
-  std::vector<char> fast_;
-  Eigen::Array3d bulk_ = Eigen::Array3d::Ones();
-  Eigen::Array3d layer_ = Eigen::Array3d::Ones();
+  enum Kind : unsigned char { muscle, fast, retrograde };
+
+  std::vector<Kind> kinds_;
+  std::array<Eigen::Array3d, 3> factors_{Eigen::Array3d::Ones()};
   std::vector<TunedSpeed> speeds_;
 };
 

@@ -5,18 +5,25 @@
 #include <utility>
 
 #include "precordia/coupling/staggered_coupler.hpp"
+#include "precordia/ecg/leads.hpp"
 #include "precordia/ecg/surface_map.hpp"
 #include "precordia/io/xdmf_series.hpp"
 
 namespace precordia {
 
 /// The observer that writes body-surface potential maps as XDMF with HDF5, for ParaView.
-/// Potentials are in mV, against the mean of u_e over the myocardium.
+
 class BspmWriter {
  public:
-  /// A map is written every `interval` ms, or at every sample if that is 0.
-  explicit BspmWriter(std::filesystem::path path, double interval = 0)
-      : path_(std::move(path)), cadence_(interval) {}
+  /// A map is written every `interval` ms, or at every sample if that is 0. It is in mV: against
+  /// Wilson's terminal if RA, LA and LL are among `electrodes`, else against the mean of u_e.
+  explicit BspmWriter(std::filesystem::path path, double interval = 0,
+                      const std::vector<NamedPoint>& electrodes = {})
+      : path_(std::move(path)), cadence_(interval) {
+    if (const auto limbs = detail::limb_electrodes(detail::names_of(electrodes))) {
+      for (const Index limb : *limbs) limbs_.push_back(electrodes[limb]);
+    }
+  }
 
   /// Continues a file that an earlier run wrote, after its maps up to `time`.
   void resume(double time) {
@@ -63,9 +70,11 @@ class BspmWriter {
       for (int j = 0; j < detail::count(frames); ++j) sources.set_column(j, frames[j].second);
       const Fields potentials = model.torso_potentials(sources);
       for (int j = 0; j < detail::count(frames); ++j) {
-        series_->add_frame(
-            frames[j].first,
-            {{"potential", detail::values_on(skin, space.local().layout(), potentials.column(j))}});
+        const Vector potential = potentials.column(j);
+        Vector map = detail::values_on(skin, space.local().layout(), potential);
+        if (terminal_)
+          map.array() -= detail::sum(space.communicator(), terminal_->sample(potential).mean());
+        series_->add_frame(frames[j].first, {{"potential", map}});
       }
     }
     series_->describe({"potential"}, last);
@@ -73,6 +82,7 @@ class BspmWriter {
 
   void open(const Space& space, const Surface& skin) {
     if (series_) return;
+    if (!limbs_.empty()) terminal_.emplace(space, skin, limbs_, ElectrodeArray::Reference());
     skin_ = {.nodes = skin.nodes, .triangles = skin.linear_triangles()};
     series_ =
         detail::surface_series(path_, space.communicator(), skin_.nodes, skin_.triangles, resumed_);
@@ -85,6 +95,8 @@ class BspmWriter {
   detail::Cadence cadence_;
   std::optional<double> resumed_;
   std::vector<std::pair<double, Vector>> waiting_;  // times, and the heart's source at each
+  std::vector<NamedPoint> limbs_;
+  std::optional<ElectrodeArray> terminal_;
   SurfaceMap skin_;
   std::optional<detail::XdmfSeries> series_;
 };

@@ -48,7 +48,8 @@ class XdmfSeries {
   [[nodiscard]] const std::vector<double>& times() const { return times_; }
 
   /// `topology` is XDMF's name for the elements.
-  void write_mesh(const Rows<double>& points, const Rows<Index>& elements, std::string topology) {
+  void write_mesh(const Rows<double>& points, const Rows<Index>& elements,
+                  std::string_view topology) {
     file_.write<double>("mesh/points", nodes_.total, nodes_.keys, points);
     file_.write<Index>("mesh/elements", elements_.total, elements_.keys, elements);
     mesh_ =

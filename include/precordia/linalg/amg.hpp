@@ -49,7 +49,7 @@ class Amg {
                        " unknowns. Check the mesh for flat elements and the machine for memory."));
     }
 
-    auto* const hierarchy = static_cast<hypre_ParAMGData*>(static_cast<void*>(amg));
+    auto* const hierarchy = reinterpret_cast<hypre_ParAMGData*>(amg);
     detail::Layout rows = layout;
     for (HYPRE_Int level = 1; level < hypre_ParAMGDataNumLevels(hierarchy); ++level) {
       hypre_ParCSRMatrix* const coarse = hypre_ParAMGDataAArray(hierarchy)[level];

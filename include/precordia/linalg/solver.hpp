@@ -8,6 +8,7 @@
 
 #include "precordia/core/text.hpp"
 #include "precordia/linalg/fields.hpp"
+#include "precordia/linalg/projection.hpp"
 #include "precordia/linalg/sparse_matrix.hpp"
 
 namespace precordia {
@@ -51,20 +52,8 @@ inline void validate(const Convergence& limits) {
 inline int conjugate_gradients(const Communicator& comm, const LinearMap& matrix,
                                const LinearMap& preconditioner, const Fields& b, Fields& x,
                                const Convergence& limits, std::string_view problem) {
-  // The guess is scaled to fit best, so a poor one does no harm. From then on, `energy` rises to
-  // b.x.
-  Fields residual = matrix(x);
-  PerColumn energy = dots(comm, x, b);
-  PerColumn length = dots(comm, x, residual);
-  PerColumn back{};
-  for (int j = 0; j < b.width(); ++j) {
-    length[j] = length[j] > 0 ? energy[j] / length[j] : 0;
-    energy[j] *= length[j];
-    back[j] = -length[j];
-  }
-  combine(length, x, {}, x);
-  combine(back, residual, ones, b);
-
+  Fields residual = project_guess(comm, matrix(x), b, x);
+  PerColumn energy = dots(comm, x, b);  // it rises to that of the solution
   Fields direction = preconditioner(residual);
   PerColumn error = dots(comm, residual, direction);
   const auto open = [&](int j) {
@@ -89,7 +78,8 @@ inline int conjugate_gradients(const Communicator& comm, const LinearMap& matrix
                ". Raise solver.max_iterations or solver.tolerance, or look for flat elements."));
     }
     const Fields image = matrix(direction);
-    length = dots(comm, direction, image);
+    PerColumn length = dots(comm, direction, image);
+    PerColumn back{};
     for (int j = 0; j < b.width(); ++j) {
       length[j] = open(j) ? error[j] / length[j] : 0;
       back[j] = -length[j];
