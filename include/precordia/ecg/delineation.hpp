@@ -119,13 +119,22 @@ class Delineator {
         i = next;
       }
       const double sharpness = bend.highest(bend.sample_at(start), i);
-      if (start < last_start + longest_qt && sharpness < 0.75 * last_sharpness)
-        continue;  // a peaked T wave
+      const bool peaked_t_wave = start < last_start + longest_qt &&
+                                 sharpness < 0.75 * last_sharpness && !recovered(last_start, start);
+      if (peaked_t_wave) continue;
       last_start = start;
       last_sharpness = sharpness;
       complexes.push_back(steep_part(start - 50, std::max(end, start + wide_qrs - 40)));
     }
     return complexes;
+  }
+
+  /// Whether the T wave of the complex that starts at `beat` has come and gone by `time`.
+  bool recovered(double beat, double time) const {
+    if (time <= beat + wide_qrs + quiet_span) return false;
+    const Eigen::VectorXd heights = magnitude(beat + wide_qrs, time, at(beat - 50));
+    const auto peak = std::max_element(heights.begin(), heights.end());
+    return *std::min_element(peak, heights.end()) < 0.1 * *peak;
   }
 
   Complex steep_part(double start, double end) const {

@@ -12,13 +12,13 @@ using Square = std::array<PerColumn, Fields::bundle>;
 /// Collective. The dot product of each column of `a` with each of `b`.
 inline Square gram(const Communicator& comm, const Fields& a, const Fields& b) {
   Square result{};
-  with_width(a, [&](auto width) {
+  with_width(a, [&]<int Width>(std::integral_constant<int, Width>) {
     Square sums{};
     for (Index k = 0, rows = a.rows(); k < rows; ++k) {
 #pragma GCC unroll 8
-      for (int i = 0; i < width; ++i) {
+      for (int i = 0; i < Width; ++i) {
 #pragma GCC unroll 8
-        for (int j = 0; j < width; ++j) sums[i][j] += a.row(k)[i] * b.row(k)[j];
+        for (int j = 0; j < Width; ++j) sums[i][j] += a.row(k)[i] * b.row(k)[j];
       }
     }
     result = sums;
@@ -29,13 +29,13 @@ inline Square gram(const Communicator& comm, const Fields& a, const Fields& b) {
 
 /// Replaces the columns of x by their combinations, x times `weights`.
 inline void mix(Fields& x, const Square& weights) {
-  with_width(x, [&](auto width) {
+  with_width(x, [&]<int Width>(std::integral_constant<int, Width>) {
     for (Index k = 0, rows = x.rows(); k < rows; ++k) {
-      std::array<double, width> row{};
+      std::array<double, Width> row{};
 #pragma GCC unroll 8
-      for (int i = 0; i < width; ++i) {
+      for (int i = 0; i < Width; ++i) {
 #pragma GCC unroll 8
-        for (int j = 0; j < width; ++j) row[j] += x.row(k)[i] * weights[i][j];
+        for (int j = 0; j < Width; ++j) row[j] += x.row(k)[i] * weights[i][j];
       }
       std::ranges::copy(row, x.row(k));
     }
