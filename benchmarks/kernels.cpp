@@ -111,7 +111,7 @@ void assembly_triplet_baseline(benchmark::State& state) {
 
 void assembly(benchmark::State& state) {
   const Space space = cube(40);
-  measure(state, space.local().element_count,
+  measure(state, detail::local_of(space).element_count,
           [&] { benchmark::DoNotOptimize(detail::stiffness_matrix(space, oblique)); });
 }
 

@@ -127,9 +127,10 @@ def paper_p2() -> None:
 
 
 def convergence() -> None:
-    for order, spacing, mass, step in ((1, 0.5, "consistent", 0.05), (1, 0.25, "consistent", 0.025), (1, 0.125, "consistent", 0.025),
-                                       (1, 0.25, "blended", 0.025), (1, 0.125, "blended", 0.025), (1, 0.0834, "blended", 0.0125),
-                                       (2, 0.5, "consistent", 0.025), (2, 0.25, "consistent", 0.025)):
+    for order, spacing, mass, step in ((1, 0.5, "consistent", 0.05), (1, 0.25, "consistent", 0.025), (1, 0.125, "consistent", 0.0125),
+                                       (1, 0.25, "blended", 0.025), (1, 0.125, "blended", 0.0125), (1, 0.0834, "blended", 0.0125),
+                                       (1, 0.0625, "blended", 0.00625), (2, 0.5, "consistent", 0.025), (2, 0.25, "consistent", 0.0125),
+                                       (2, 0.167, "consistent", 0.0125)):
         end = 70 if spacing > 0.2 else 46
         run = Run(SLAB, "time.integrator=bdf2", f"heart.order={order}", f"heart.spacing={spacing}", f"heart.mass={mass}", f"time.step={step}", f"time.end={end}", ranks=2)
         print(f"| P{order} {mass} | {spacing} | {step} |", " | ".join(map(str, run.probes())), "|", flush=True)

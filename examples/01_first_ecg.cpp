@@ -4,10 +4,7 @@
 //   div((Di + De) grad u) = -div(Di grad V)            in the muscle, joined to
 //   div(sigma grad u) = 0                              in the water
 //
-// Build it in a project of its own, against the installed library:
-//   cmake --install build --prefix /tmp/precordia
-//   cmake -S examples -B build-examples -DCMAKE_PREFIX_PATH=/tmp/precordia
-//   -DCMAKE_BUILD_TYPE=Release cmake --build build-examples && build-examples/01_first_ecg
+// Run it with: ./run examples && build/examples/01_first_ecg
 
 #include <iostream>
 #include <precordia/precordia.hpp>

@@ -4,5 +4,7 @@ project(precordia_examples LANGUAGES CXX)
 
 find_package(precordia REQUIRED)
 
-add_executable(01_first_ecg 01_first_ecg.cpp)
-target_link_libraries(01_first_ecg PRIVATE precordia::precordia)
+foreach(example 01_first_ecg 02_own_meshes 03_own_ionic_model 04_own_transfer 05_host_simulator)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE precordia::precordia)
+endforeach()

@@ -1,30 +1,48 @@
 find_package(Catch2 CONFIG REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
-# Parsing the library takes most of a file's compile time, so the tests are built as two files:
-# those that need MPI and the solvers, and those that do not.
-file(GLOB plain_tests CONFIGURE_DEPENDS ecg/*_test.cpp io/*_test.cpp mesh/*_test.cpp)
-file(GLOB all_tests CONFIGURE_DEPENDS */*_test.cpp)
-add_executable(precordia_tests main.cpp ${all_tests})
-set_target_properties(precordia_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(${all_tests} PROPERTIES UNITY_GROUP numerics)
-set_source_files_properties(${plain_tests} PROPERTIES UNITY_GROUP files)
-set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
-target_include_directories(precordia_tests PRIVATE .)
-target_link_libraries(precordia_tests PRIVATE precordia_own_flags Catch2::Catch2)
-target_compile_options(precordia_tests PRIVATE -O1)
+add_library(precordia_test_session STATIC session.cpp)
+target_include_directories(precordia_test_session PUBLIC .)
+target_link_libraries(precordia_test_session PUBLIC precordia_own_flags Catch2::Catch2)
+target_compile_options(precordia_test_session PRIVATE -O0)
 if(PRECORDIA_REFERENCE_DIR)
-  target_compile_definitions(precordia_tests PRIVATE PRECORDIA_REFERENCE_DIR="${PRECORDIA_REFERENCE_DIR}")
+  target_compile_definitions(precordia_test_session PUBLIC PRECORDIA_REFERENCE_DIR="${PRECORDIA_REFERENCE_DIR}")
 endif()
+
+# Parsing the library takes most of a file's compile time, so each program's tests are built as one.
+function(add_test_program name main)
+  add_executable(${name} ${main} ${ARGN})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_link_libraries(${name} PRIVATE precordia_test_session)
+endfunction()
+
+# The parsers' tests, and the others that need neither MPI nor the solvers.
+file(GLOB serial_tests CONFIGURE_DEPENDS ecg/*_test.cpp io/*_test.cpp mesh/*_test.cpp)
+add_test_program(precordia_serial_tests serial_main.cpp ${serial_tests})
+target_compile_options(precordia_serial_tests PRIVATE -O1)
+if(PRECORDIA_SANITIZE)
+  # Older sanitizers cannot start a position-independent program on a kernel with wide ASLR.
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(precordia_serial_tests PRIVATE -O0 ${sanitizers})
+  target_link_options(precordia_serial_tests PRIVATE -no-pie ${sanitizers})
+endif()
+
+file(GLOB tests CONFIGURE_DEPENDS */*_test.cpp)
+list(REMOVE_ITEM tests ${serial_tests})
+add_test_program(precordia_tests main.cpp ${tests})
+target_compile_options(precordia_tests PRIVATE -O1)
 
 # Open MPI refuses root, and more ranks than cores, unless it is told otherwise.
 set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
                 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_hwloc_base_binding_policy=none
                 OMPI_MCA_mpi_yield_when_idle=1)
 
-set(groups cell time mesh fem heart transfer ecg io browser)
+foreach(group mesh ecg io browser)
+  add_test(NAME ${group} COMMAND precordia_serial_tests "[${group}]")
+endforeach()
+set(groups cell time fem heart transfer)
 if(TARGET precordia_meshing)
-  list(APPEND groups anatomy tuning torso coupling)
+  list(APPEND groups anatomy meshing tuning torso coupling)
 endif()
 foreach(group IN LISTS groups)
   add_test(NAME ${group} COMMAND precordia_tests "[${group}]")

@@ -1,8 +1,7 @@
-#define CATCH_CONFIG_RUNNER
 #include "precordia/core/environment.hpp"
-#include "support/catch.hpp"
+#include "support/session.hpp"
 
 int main(int argc, char** argv) {
   const precordia::Environment environment(argc, argv);
-  return Catch::Session().run(argc, argv);
+  return run_tests(argc, argv);
 }

@@ -169,9 +169,9 @@ HeartCase read_heart_case(const Section& root) {
 }
 
 TorsoCase read_torso_case(const Section& root, const HeartCase& heart) {
-  const Section section =
-      root.table("torso", {"mesh", "unit", "tag_field", "tags", "order", "interface",
-                           "conductivity", "coupling", "transfer", "electrodes", "lead_fields"});
+  const Section section = root.table(
+      "torso", {"mesh", "unit", "tag_field", "tags", "order", "interface", "conductivity",
+                "coupling", "transfer", "follow", "electrodes", "lead_fields"});
   TorsoCase torso{.mesh = read_mesh_source(section)};
   torso.params.order = section.integer("order", 1, 1, 2);
   torso.params.interface = section.tags("interface");
@@ -193,6 +193,7 @@ TorsoCase read_torso_case(const Section& root, const HeartCase& heart) {
                                                  ? Words{"one-way"}
                                                  : Words{"two-way", "one-way"}) == "two-way";
   torso.l2 = section.choice("transfer", {"l2", "barycentric"}) == "l2";
+  torso.follow = section.flag("follow", false);
   torso.electrodes = section.file("electrodes");
   if (torso.electrodes)
     torso.lead_fields = section.choice<LeadFields>("lead_fields", {"auto", "always", "never"});

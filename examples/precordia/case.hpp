@@ -40,6 +40,11 @@ struct HeartCase {
   Tissue tissue;
   Propagation propagation;
   bool fast_layer_given = false;
+
+  /// Whether `vm` is the heart's file of an earlier run.
+  [[nodiscard]] bool replays() const {
+    return vm && (vm->extension() == ".h5" || vm->extension() == ".xdmf");
+  }
 };
 
 struct TorsoCase {
@@ -47,6 +52,7 @@ struct TorsoCase {
   TorsoParams params;
   bool two_way = true;
   bool l2 = true;
+  bool follow = false;
   LeadFields lead_fields = LeadFields::automatic;
   std::optional<std::filesystem::path> electrodes;
 };

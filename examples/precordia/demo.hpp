@@ -39,6 +39,7 @@ heart = 100
 /// Meshes the built-in anatomy into the folder, with a case for it, and runs that. Collective.
 inline void run_demo(const std::vector<std::string>& settings, const OutputFolder& folder,
                      const Communicator& comm, Console& console) {
+  folder.protect_results();
   detail::on_root(comm, [&] {
     if (folder.resumes()) return;
 #ifdef PRECORDIA_HAS_GMSH

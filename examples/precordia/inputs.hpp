@@ -117,7 +117,8 @@ inline Inputs read_inputs(Case& settings) {
     check_size(inputs.heart, heart.mesh, "heart", {biventricular ? 2 : 0.02, 1000},
                {biventricular ? 30 : 0.5, 1000});
   }
-  if (heart.vm || heart.ue) inputs.recording = read_signals(heart.vm ? *heart.vm : *heart.ue);
+  if ((heart.vm && !heart.replays()) || heart.ue)
+    inputs.recording = read_signals(heart.vm ? *heart.vm : *heart.ue);
   if (settings.output.probes) inputs.probes = read_electrodes(*settings.output.probes);
   if (settings.output.measured) inputs.measured = read_signals(*settings.output.measured);
   if (!settings.torso) return inputs;

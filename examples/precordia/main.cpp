@@ -13,6 +13,7 @@
 
 #include "commands.hpp"
 #include "demo.hpp"
+#include "mesh_command.hpp"
 #include "precordia/core/environment.hpp"
 #include "precordia/core/version.hpp"
 #include "tools.hpp"
@@ -31,6 +32,7 @@ struct Options {
   std::string cell;
   std::string integrator = integrator_names().front();
   CellProtocol protocol;
+  MeshOptions meshing;
   std::filesystem::path first;
   std::filesystem::path second;
   bool json = false;
@@ -55,6 +57,37 @@ void add_output(CLI::App& command, Options& options) {
       ->excludes(overwrite);
 }
 
+void add_meshing(CLI::App& command, Options& options) {
+  MeshOptions& o = options.meshing;
+  command.add_option("--heart", o.heart, "The closed surface of the myocardium")
+      ->required()
+      ->type_name("SURFACE");
+  command
+      .add_option("--heart-tags", o.heart_tags, "A text file with a tag for each of its triangles")
+      ->type_name("FILE");
+  command.add_option("--torso", o.torso, "The skin, closed")->required()->type_name("SURFACE");
+  command.add_option("--lung,--lungs", o.lungs, "Lungs, which get tag 21")->type_name("SURFACE");
+  command.add_option("--blood", o.blood, "Blood cavities, which get tag 22")->type_name("SURFACE");
+  command.add_option("--organ", o.organs, "Any other organ, with its tag")
+      ->type_name("TAG SURFACE");
+  command.add_option("--unit", o.unit, "The unit of all surfaces (default: mm)")
+      ->check(CLI::IsMember({"um", "mm", "cm", "m"}));
+  command.add_option("--heart-size", o.sizes.heart, "Edge length in the heart (default: 2)")
+      ->type_name("MM");
+  CLI::Option* cavity = command
+                            .add_option("--cavity-size", o.sizes.cavity,
+                                        "Edge length on the torso's side of the heart (default: 4)")
+                            ->type_name("MM");
+  command.add_option("--skin-size", o.sizes.skin, "Edge length on the skin (default: 20)")
+      ->type_name("MM");
+  command
+      .add_flag("--matching", o.matching, "Give heart and torso the same triangles where they meet")
+      ->excludes(cavity);
+  command.add_option("--out", options.out, "The folder for heart.msh and torso.msh (default: out)")
+      ->type_name("DIR");
+  command.add_flag("--overwrite", options.overwrite, "Replace the meshes that are in the folder");
+}
+
 void add_commands(CLI::App& app, Options& o, const Communicator& comm, Console& console) {
   const auto on_root = [&comm](const std::function<void()>& work) {
     return [&comm, work] { detail::on_root(comm, work); };
@@ -77,6 +110,12 @@ void add_commands(CLI::App& app, Options& o, const Communicator& comm, Console& 
   check->add_option("CASE", o.study.file, "A TOML case file")->required();
   add_settings(*check, o);
   check->callback([&] { check_case(o.study, comm); });
+
+  CLI::App* mesh = app.add_subcommand(
+      "mesh", "Mesh a heart and a torso from closed surfaces in PLY, STL or OBJ");
+  add_meshing(*mesh, o);
+  mesh->callback(
+      [&] { mesh_surfaces(o.meshing, OutputFolder(o.out, o.existing(), comm), comm, console); });
 
   CLI::App* info = app.add_subcommand("info", "Describe a mesh, in the unit of its file");
   info->add_option("MESH", o.first, "A mesh file")->required();

@@ -39,7 +39,6 @@ class OutputFolder {
             path_.string() +
             ": another run is writing here. Wait for it, or choose another folder with --out.");
       }
-      for (const std::string_view name : results) protect(name);
     });
   }
   OutputFolder(const OutputFolder&) = delete;
@@ -53,6 +52,13 @@ class OutputFolder {
     return path_ / name;
   }
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  /// Collective. Refuses to go on if the folder holds a run's results, unless they may be replaced.
+  void protect_results() const {
+    detail::on_root(comm_, [this] {
+      for (const std::string_view name : results) protect(name);
+    });
+  }
+
   [[nodiscard]] bool resumes() const { return existing_ == Existing::resume; }
 
   /// Refuses to go on if a file is there and the user has not said that it may be replaced.
@@ -61,6 +67,19 @@ class OutputFolder {
     throw InputError(detail::text(
         path_.string(), ": already holds ", name,
         " from another run. Choose another folder with --out, or add --overwrite or --resume."));
+  }
+
+  /// Collective. Refuses to replace the results that this run reads from.
+  void protect_input(const std::filesystem::path& input) const {
+    detail::on_root(comm_, [&] {
+      std::error_code ignored;
+      if (!std::filesystem::equivalent(std::filesystem::path(input).replace_extension(".h5"),
+                                       path_ / "heart.h5", ignored))
+        return;
+      throw InputError(input.string() +
+                       ": is this run's heart.vm, and would be replaced by its results. Choose "
+                       "another folder with --out.");
+    });
   }
 
   /// Collective. Removes an earlier run's results, so that none is taken for this run's. It is

@@ -45,7 +45,7 @@ class AnyHeart {
   }
   [[nodiscard]] double time() const { return simulated_ ? simulated_->time() : recorded_->time(); }
   [[nodiscard]] Timings timings() const { return simulated_ ? simulated_->timings() : Timings(); }
-  [[nodiscard]] detail::SolveCount solves() const {
+  [[nodiscard]] SolveCount solves() const {
     return simulated_ ? simulated_->solves() : recorded_->solves();
   }
   [[nodiscard]] std::optional<Vector> vm() const {
@@ -86,7 +86,7 @@ class AnyTorso : public detail::PassiveTorso {
   AnyTorso(const Mesh& mesh, const Params& params, const Communicator& comm)
       : PassiveTorso(mesh, params.torso, comm, params.solver), two_way_(params.two_way) {}
 
-  [[nodiscard]] Medium medium(detail::SparseMatrix bulk, const Interface& interface) const {
+  [[nodiscard]] Medium medium(DistributedMatrix bulk, const Interface& interface) const {
     return make_medium(std::move(bulk), interface, two_way_);
   }
 

@@ -101,7 +101,7 @@ class Results {
     const Space& space = simulation_.heart().space();
     detail::Hdf5File file(folder_ / "lead_fields.h5", detail::Hdf5File::Mode::create, comm_);
     file.write("format_version", 1);
-    file.write<double>("lead_fields", space.local().key_count, space.node_numbers(),
+    file.write<double>("lead_fields", detail::local_of(space).key_count, space.node_numbers(),
                        ecg_->lead_fields(model).transpose());
     file.flush();
   }
@@ -145,7 +145,8 @@ class Results {
     report.activation = {
         .nodes = surface.nodes,
         .triangles = surface.linear_triangles(),
-        .values = detail::values_on(surface, heart.space().local().layout(), times).cast<float>()};
+        .values = detail::values_on(surface, detail::local_of(heart.space()).layout(), times)
+                      .cast<float>()};
 
     const double last = detail::maximum(comm_, times.size() > 0 ? times.maxCoeff() : -1);
     const auto missed = static_cast<Index>(detail::sum(

@@ -102,8 +102,10 @@ bool advance(Model& model, const Case& settings, const AnyHeart& heart, const st
 void run_case(const CaseOptions& options, const OutputFolder& folder, const Communicator& comm,
               Console& console) {
   const double started = detail::wall_seconds();
+  folder.protect_results();
   auto loaded = load(options, comm);
   const Case& settings = loaded.first;
+  if (settings.heart.replays()) folder.protect_input(*settings.heart.vm);
   const std::string identity = identity_of(settings, loaded.second);
   auto earlier = folder.resumes() ? std::optional(open_checkpoint(settings, identity, folder, comm))
                                   : std::nullopt;

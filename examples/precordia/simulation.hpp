@@ -9,7 +9,9 @@
 #include "inputs.hpp"
 #include "policies.hpp"
 #include "precordia/heart/activation_probes.hpp"
+#include "precordia/io/recording_file.hpp"
 #include "precordia/linalg/cholesky.hpp"
+#include "precordia/torso/following.hpp"
 
 namespace precordia::cli {
 
@@ -26,9 +28,11 @@ class Simulation {
     if (given.motion) anatomy = anatomy.moved(*given.motion);
     const detail::SolverFactory solver =
         settings.cholesky ? detail::make_solver<Cholesky> : detail::make_solver<Amg>;
-    const AnyHeart::Params ep = heart_params(given, std::move(inputs.recording));
+    const AnyHeart::Params ep = heart_params(given, std::move(inputs.recording), comm);
     if (settings.torso) {
       const TorsoCase& torso = *settings.torso;
+      if (torso.follow && given.motion)
+        inputs.torso = following(inputs.torso, anatomy, torso.params.interface);
       coupled.emplace(anatomy, inputs.torso,
                       AnyCoupler::Params{ep,
                                          {torso.params, torso.two_way, solver},
@@ -49,7 +53,7 @@ class Simulation {
         });
     }
     in_file(settings.output.probes, [&] { sampling.emplace(heart().space(), probes); });
-    if (given.fast_layer_given && anatomy.known_ventricles() == nullptr) {
+    if (given.fast_layer_given && detail::anatomy_of(anatomy).known_ventricles() == nullptr) {
       comm.warn(
           "heart.fast_layer has no effect, as no endocardium was found. Name it in "
           "heart.surfaces.");
@@ -74,11 +78,12 @@ class Simulation {
   std::optional<Signals> measured;
 
  private:
-  static AnyHeart::Params heart_params(const HeartCase& given, Signals recording) {
+  static AnyHeart::Params heart_params(const HeartCase& given, Signals signals,
+                                       const Communicator& comm) {
     if (given.model == "recorded") {
       return Recorded::Params{
           given.vm ? Recorded::Quantity::vm : Recorded::Quantity::extracellular_potential,
-          std::move(recording), given.tissue, (given.vm ? *given.vm : *given.ue).string()};
+          std::move(signals), given.tissue, (given.vm ? *given.vm : *given.ue).string(), given.replays() ? read_recording(*given.vm, comm) : Recording()};
     }
     using detail::Equations;
     return AnyHeart::Simulated{given.tissue, given.propagation,
@@ -113,6 +118,9 @@ class Simulation {
           "one-way coupling insulates the heart, so ECG amplitudes are overestimated, several "
           "times at a human torso conductivity. See docs/models.md.");
     }
+    if (torso.follow && !settings.heart.motion)
+      comm.warn(
+          "torso.follow has no effect, as the case has neither heart.translate nor heart.rotate.");
     if (torso.two_way && settings.heart.ue)
       comm.warn("torso.coupling = \"two-way\" has no effect, as heart.ue imposes the potential.");
     const std::vector<std::string> missing =

@@ -110,7 +110,7 @@ inline Json run_summary(const Case& settings, const Simulation& simulation, cons
                  {"total", mean(total)}}},
                {"by_rank",
                 {{"heart_dofs", counts(space.points().size())},
-                 {"heart_halo", counts(space.local().pattern->halo.ghosts().size())},
+                 {"heart_halo", counts(detail::local_of(space).pattern->halo.ghosts().size())},
                  {"peak_memory_mb", by_rank(peak_memory_mb())}}},
                {"heart_solves",
                 {{"count", simulation.heart().solves().count},

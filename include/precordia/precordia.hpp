@@ -1,6 +1,6 @@
 #pragma once
 
-// The whole library, but for precordia/anatomy/builtin.hpp, which needs Gmsh.
+// The whole library, but for anatomy/builtin.hpp and anatomy/meshing.hpp, which need Gmsh.
 
 #include "precordia/cell/bueno_orovio.hpp"
 #include "precordia/cell/mitchell_schaeffer.hpp"
@@ -8,6 +8,7 @@
 #include "precordia/core/environment.hpp"
 #include "precordia/core/version.hpp"
 #include "precordia/coupling/staggered_coupler.hpp"
+#include "precordia/coupling/vm_recorder.hpp"
 #include "precordia/ecg/comparison.hpp"
 #include "precordia/ecg/measurements.hpp"
 #include "precordia/ecg/recorder.hpp"
@@ -21,14 +22,18 @@
 #include "precordia/io/csv.hpp"
 #include "precordia/io/fibre_file.hpp"
 #include "precordia/io/heart_writer.hpp"
+#include "precordia/io/recording_file.hpp"
 #include "precordia/io/report.hpp"
 #include "precordia/io/svg.hpp"
+#include "precordia/io/tag_list.hpp"
 #include "precordia/io/wfdb.hpp"
 #include "precordia/linalg/cholesky.hpp"
+#include "precordia/mesh/arrays.hpp"
 #include "precordia/mesh/slab.hpp"
 #include "precordia/time/bdf2_imex.hpp"
 #include "precordia/time/rush_larsen.hpp"
 #include "precordia/time/single_cell.hpp"
+#include "precordia/torso/following.hpp"
 #include "precordia/torso/one_way.hpp"
 #include "precordia/torso/two_way.hpp"
 #include "precordia/transfer/barycentric.hpp"

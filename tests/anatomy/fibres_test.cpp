@@ -28,7 +28,7 @@ TEST_CASE(
     "[anatomy]") {
   const Heart heart(anatomy().heart, {1, 2, 3, 4}, World());
   const std::vector<Point>& nodes = heart.mesh().nodes;
-  const detail::Ventricles& ventricles = heart.ventricles("the test");
+  const detail::Ventricles& ventricles = detail::anatomy_of(heart).ventricles("the test");
   const Point up = detail::area_vector(nodes, tagged(4).front()).normalized();
   for (const auto& [tag, side] : {std::pair(2, Ventricle::left),
                                   {3, Ventricle::right},

@@ -118,6 +118,23 @@ TEST_CASE("a host can feed its own Vm", "[coupling]") {
   CHECK_THROWS_WITH(fed.ep().feed(8, Vector::Zero(3)), says("has 3 values at each time"));
 }
 
+TEST_CASE("maps that follow from others equal their own solves", "[coupling][mpi]") {
+  StaggeredCoupler<PseudoBidomain<MitchellSchaeffer>> model(
+      Heart(heart(), {}, World()), torso(), {beating<PseudoBidomain<MitchellSchaeffer>>(1)});
+  std::vector<Vector> sources, direct;
+  model.run(63, [&](auto& now) {
+    sources.push_back(now.ep().source());
+    direct.push_back(now.torso_potential());
+  });
+  const Space& space = model.torso().space();
+  CHECK(detail::column_subset(space.communicator(), sources, 1e-4).chosen.size() < 50);
+  const std::vector<Vector> combined = model.torso_potentials(sources);
+  for (std::size_t i = 1; i < direct.size(); ++i) {
+    CAPTURE(i);
+    CHECK(relative_difference(space.gather(combined[i]), space.gather(direct[i])) < 1e-3);
+  }
+}
+
 TEST_CASE("written fields keep the input's order on any number of ranks", "[coupling][mpi]") {
   const World world;
   const Scratch scratch;

@@ -23,7 +23,7 @@ inline double relative_difference(const precordia::Vector& found, const precordi
 inline double l2_error(const precordia::Space& space, const precordia::Vector& field,
                        const Function& exact, bool level = false) {
   using namespace precordia;
-  const detail::LocalMesh& local = space.local();
+  const detail::LocalMesh& local = detail::local_of(space);
   const Vector values = local.pattern->halo.extended(field);
   const std::array<double, 3> x{0.5 - std::sqrt(0.15), 0.5, 0.5 + std::sqrt(0.15)};
   const std::array<double, 3> w{5.0 / 18, 8.0 / 18, 5.0 / 18};

@@ -28,7 +28,7 @@ Recorded::Params replay(const Mesh& heart, const Function& f, int order = 1,
 
 template <class Model>
 Vector on_skin(Model& model) {
-  return detail::values_on(model.torso().skin(), model.torso().space().local().layout(),
+  return detail::values_on(model.torso().skin(), detail::local_of(model.torso().space()).layout(),
                            model.torso_potential());
 }
 
@@ -117,14 +117,15 @@ TEST_CASE("on matching meshes, two-way equals an assembly over the joined mesh",
   const auto assemble = [&, hearts = detail::count(heart.tetrahedra)](double inside,
                                                                       double outside) {
     return detail::stiffness_matrix(space, [&](Index e) {
-      return detail::Tensor::isotropic(space.local().elements[e] < hearts ? inside : outside);
+      return detail::Tensor::isotropic(detail::local_of(space).elements[e] < hearts ? inside
+                                                                                    : outside);
     });
   };
   Vector linear(space.size());
   for (Index i = 0; i < linear.size(); ++i)
-    linear[i] =
-        (vm(joined.nodes[space.local().ends[i][0]]) + vm(joined.nodes[space.local().ends[i][1]])) /
-        2;
+    linear[i] = (vm(joined.nodes[detail::local_of(space).ends[i][0]]) +
+                 vm(joined.nodes[detail::local_of(space).ends[i][1]])) /
+                2;
   const Vector single = space.gather(
       Cholesky(detail::earthed(assemble(0.6, 0.2)))(Fields(assemble(-0.2, 0) * linear)).values());
   const Vector ours = model.torso().space().gather(model.torso_potential());
@@ -137,7 +138,7 @@ TEST_CASE("on matching meshes, two-way equals an assembly over the joined mesh",
 
 TEMPLATE_TEST_CASE("every torso conforms, and refuses tags that do not fit", "[torso][mpi]",
                    OneWayTorso<>, TwoWayTorso<>) {
-  STATIC_REQUIRE(TorsoModel<TestType>);
+  STATIC_REQUIRE(TorsoSolver<TestType>);
   const World world;
   const Mesh mesh = shell(10, 20, 4, 7);
   TestType torso(mesh, {.solver = {1e-11}}, world);

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "precordia/anatomy/anatomy.hpp"
 #include "precordia/anatomy/builtin_shapes.hpp"
 #include "precordia/anatomy/gmsh_session.hpp"
 #include "precordia/core/text.hpp"
@@ -20,31 +21,7 @@
 
 namespace precordia {
 
-/// A heart, the torso around it, and electrodes on the skin.
-struct Anatomy {
-  Mesh heart;
-  Mesh torso;
-  std::vector<NamedPoint> electrodes;
-};
-
-/// The edge lengths to aim for, in mm.
-struct AnatomySizes {
-  double heart = 2;   ///< throughout the heart; 0.5 to 8
-  double cavity = 4;  ///< on the torso's side of the heart's surface; 1 to 10
-  double skin = 20;   ///< on the skin; 4 to 50
-};
-
 namespace detail::builtin {
-
-inline constexpr int epicardium_tag = 1;
-inline constexpr int lv_tag = 2;
-inline constexpr int rv_tag = 3;
-inline constexpr int base_tag = 4;
-inline constexpr int skin_tag = 5;
-inline constexpr int myocardium_tag = 10;
-inline constexpr int bulk_tag = 20;
-inline constexpr int lung_tag = 21;
-inline constexpr int blood_tag = 22;
 
 inline void require_size(double size, std::string_view part, double finest, double coarsest) {
   if (size >= finest && size <= coarsest) return;
@@ -121,7 +98,7 @@ inline Mesh torso(double cavity_size, double skin_size) {
 
     std::vector<GmshPart> parts = heart_faces(ventricles);
     for (const int face : faces_of(body)) parts.push_back({2, face, skin_tag});
-    parts.push_back({3, bulk, bulk_tag});
+    parts.push_back({3, bulk, body_tag});
     for (const int lung : lungs) parts.push_back({3, lung, lung_tag});
     parts.push_back({3, ventricles.lv_blood, blood_tag});
     parts.push_back({3, ventricles.rv_blood, blood_tag});

@@ -21,7 +21,7 @@ using BoundaryValues = std::vector<std::pair<std::vector<Index>, double>>;
 /// Solves Laplace's equation, and returns the whole solution by node number.
 inline Vector harmonic_field(const Space& space, const SparseMatrix& laplacian,
                              const BoundaryValues& boundary) {
-  std::vector<std::optional<double>> held(space.local().key_count);
+  std::vector<std::optional<double>> held(local_of(space).key_count);
   for (const auto& [nodes, value] : boundary) {
     for (const Index node : nodes) held[node] = value;
   }

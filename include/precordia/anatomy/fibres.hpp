@@ -72,19 +72,20 @@ inline std::function<Frame(Index)> fibre_field(const Heart& heart, const Fibres&
     return [frame = frame_of(*uniform)](Index) { return frame; };
   }
   if (const auto* field = std::get_if<ElementOrientations>(&fibres)) {
-    if (field->values.size() != heart.input().tetrahedra.size()) {
-      throw InputError(text(heart.mesh().name, ": has ", heart.input().tetrahedra.size(),
+    if (field->values.size() != anatomy_of(heart).input().tetrahedra.size()) {
+      throw InputError(text(heart.mesh().name, ": has ",
+                            anatomy_of(heart).input().tetrahedra.size(),
                             " tetrahedra, but there are ", field->values.size(),
                             " fibres. Give one for each tetrahedron."));
     }
     for (const Orientation& given : field->values)
       frame_of(given);  // so that all ranks refuse a bad one
     return [&heart, field](Index element) {
-      return frame_of(field->values[heart.input_element(element)]);
+      return frame_of(field->values[anatomy_of(heart).input_element(element)]);
     };
   }
   const Ventricles& ventricles =
-      heart.ventricles("rule-based fibres (heart.fibres can be a vector instead)");
+      anatomy_of(heart).ventricles("rule-based fibres (heart.fibres can be a vector instead)");
   return [&heart, &ventricles, rule = std::get<RuleBased>(fibres)](Index element) {
     return frame_of(rule, ventricles.at(heart.mesh().tetrahedra[element]));
   };

@@ -48,7 +48,7 @@ class ZoneFinder {
  public:
   /// Collective. `label` names the zone's owner in messages.
   ZoneFinder(const Zone& zone, const Heart& heart, const Space& space, std::string label)
-      : zone_(zone), heart_(heart), local_(space.local()), label_(std::move(label)) {
+      : zone_(zone), heart_(heart), local_(local_of(space)), label_(std::move(label)) {
     if (zone.sphere) {
       require_positive(zone.sphere->radius, label_ + ": the radius", "mm");
       const auto* location = std::get_if<Location>(&zone.sphere->centre);
@@ -57,10 +57,10 @@ class ZoneFinder {
     }
     if (zone.box) box_.extend(zone.box->from).extend(zone.box->to);
     if (zone.ventricle || zone.apicobasal || zone.transmural || zone.rotational)
-      ventricles_ = &heart.ventricles(label_);
+      ventricles_ = &anatomy_of(heart).ventricles(label_);
     if (zone.tags.empty()) return;
-    const std::set<int> present(heart.input().tetrahedron_tags.begin(),
-                                heart.input().tetrahedron_tags.end());
+    const std::set<int> present(anatomy_of(heart).input().tetrahedron_tags.begin(),
+                                anatomy_of(heart).input().tetrahedron_tags.end());
     for (const int tag : zone.tags) require_tag(heart.mesh(), present, tag, "tetrahedron", label_);
   }
 

@@ -24,6 +24,13 @@ struct NamedPoint {
   Point position = Point::Zero();
 };
 
+/// A rotation about the heart's centroid, then a translation.
+struct Motion {
+  Point translate = Point::Zero();  ///< mm
+  Point axis = Point::UnitZ();
+  double degrees = 0;  ///< anticlockwise, seen from the tip of the axis
+};
+
 /// A rigid map of points.
 struct Placement {
   /// Where the unit vectors of x, y and z go.

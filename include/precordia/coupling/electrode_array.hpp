@@ -8,32 +8,34 @@
 
 namespace precordia {
 
-/// Electrodes on a torso's skin, as StaggeredCoupler::attach makes them.
-class ElectrodeArray {
+class ElectrodeArray;
+
+namespace detail {
+
+/// Reads electrodes from a torso's potential.
+class Montage {
  public:
-  /// The electrodes whose mean is the reference, by position in the list; none for the potential as
-  /// solved.
   using Reference = std::vector<Index>;
 
   /// Collective.
-  ElectrodeArray(const Space& torso, const Surface& skin, const std::vector<NamedPoint>& electrodes,
-                 Reference reference)
-      : size_(detail::count(electrodes)),
-        owned_(detail::count(torso.points())),
-        reference_(std::move(reference)) {
-    const detail::Layout& layout = torso.local().layout();
-    for (const Entry& w : detail::skin_weights(skin, electrodes, torso.communicator())) {
+  Montage(const Space& torso, const Surface& skin, const std::vector<NamedPoint>& electrodes,
+          Reference reference)
+      : size_(count(electrodes)), owned_(count(torso.points())), reference_(std::move(reference)) {
+    for (const Index member : reference_) {
+      if (member >= 0 && member < size_ && std::ranges::count(reference_, member) == 1) continue;
+      throw InputError(text("the reference lists electrode ", member,
+                            ". List each once, from 0 to ", size_ - 1, "."));
+    }
+    const Layout& layout = local_of(torso).layout();
+    for (const Entry& w : skin_weights(skin, electrodes, torso.communicator())) {
       if (layout.owns(w.column)) weights_.push_back({w.row, w.column - layout.first(), w.value});
     }
   }
 
   [[nodiscard]] Index size() const { return size_; }
 
-  /// For the coupler's use.
-  struct State {
-    std::optional<Eigen::MatrixXd> lead_fields;
-    Index forward_solves = 0;
-  } state;
+  std::optional<Eigen::MatrixXd> lead_fields;  ///< once the coupler has made them
+  Index forward_solves = 0;                    ///< that it has made for them
 
   /// This rank's part of the electrodes' potentials.
   [[nodiscard]] Vector sample(const Vector& torso_potential) const {
@@ -46,7 +48,7 @@ class ElectrodeArray {
   /// The transpose of `sample`, for one electrode.
   [[nodiscard]] Vector weights(Index electrode) const {
     Vector combination = Vector::Unit(size_, electrode);
-    for (const Index member : reference_) combination[member] -= 1.0 / detail::count(reference_);
+    for (const Index member : reference_) combination[member] -= 1.0 / count(reference_);
     Vector result = Vector::Zero(owned_);
     for (const Entry& w : weights_) result[w.column] += w.value * combination[w.row];
     return result;
@@ -61,5 +63,28 @@ class ElectrodeArray {
   Reference reference_;
   std::vector<Entry> weights_;
 };
+
+Montage& montage_of(ElectrodeArray& array);
+
+}  // namespace detail
+
+/// Electrodes on a torso's skin. StaggeredCoupler::attach makes them, for that coupler to measure.
+class ElectrodeArray {
+ public:
+  /// The electrodes whose mean is the reference, by position in the list; none for the potential as
+  /// solved.
+  using Reference = std::vector<Index>;
+
+  explicit ElectrodeArray(detail::Montage montage) : montage_(std::move(montage)) {}
+
+  [[nodiscard]] Index size() const { return montage_.size(); }
+
+ private:
+  friend detail::Montage& detail::montage_of(ElectrodeArray& array);
+
+  detail::Montage montage_;
+};
+
+inline detail::Montage& detail::montage_of(ElectrodeArray& array) { return array.montage_; }
 
 }  // namespace precordia

@@ -9,6 +9,7 @@
 #include "precordia/coupling/electrode_array.hpp"
 #include "precordia/coupling/sampling.hpp"
 #include "precordia/heart/ep_model.hpp"
+#include "precordia/linalg/column_subset.hpp"
 #include "precordia/torso/two_way.hpp"
 #include "precordia/transfer/l2.hpp"
 
@@ -20,7 +21,7 @@ enum class LeadFields { automatic, always, never };
 
 /// A heart in a torso. The heart advances by its own short steps, and the potentials in both are
 /// solved for only when something asks for them. All functions but the accessors are collective.
-template <EpModel EP, TorsoModel Torso = TwoWayTorso<>, InterfaceTransfer Transfer = L2>
+template <EpModel EP, TorsoSolver Torso = TwoWayTorso<>, InterfaceTransfer Transfer = L2>
 class StaggeredCoupler {
  public:
   struct Params {
@@ -46,7 +47,11 @@ class StaggeredCoupler {
     transfer_ = interface.matrix;
     transpose_ = interface.transpose;
     gap_ = interface.gap;
-    ep_.embed([&](detail::SparseMatrix bulk) { return torso_.medium(std::move(bulk), interface); });
+    ep_.embed([&](DistributedMatrix bulk) {
+      Medium medium = torso_.medium(std::move(bulk), interface);
+      tolerance_ = medium.limits.tolerance;
+      return medium;
+    });
     timings_.setup = detail::wall_seconds() - created_;
   }
 
@@ -115,29 +120,48 @@ class StaggeredCoupler {
     return torso_potential_.values();
   }
 
-  /// The torso's potentials for saved copies of ep().source(). A bundle of them costs about as much
-  /// as two.
-  [[nodiscard]] Fields torso_potentials(const Fields& sources) {
-    return on_torso(on_heart(sources));
+  /// The torso's potential for each of many saved copies of ep().source(), at far less than the
+  /// cost of a solve for each. They are solved for in bundles, and one that is a combination of the
+  /// others, to ten times the solver's tolerance, is not solved for at all.
+  [[nodiscard]] std::vector<Vector> torso_potentials(const std::vector<Vector>& sources) {
+    const detail::ColumnSubset subset =
+        detail::column_subset(ep_.space().communicator(), sources, 10 * tolerance_);
+    std::vector<Vector> potentials(sources.size(),
+                                   Vector::Zero(detail::count(torso_.space().points())));
+    for (Index first = 0; first < detail::count(subset.chosen); first += Fields::bundle) {
+      const int size = std::min(Fields::bundle, detail::count(subset.chosen) - first);
+      Fields bundle(detail::count(ep_.space().points()), size);
+      for (int j = 0; j < size; ++j) bundle.set_column(j, sources[subset.chosen[first + j]]);
+      const Fields solved = on_torso(on_heart(bundle));
+      for (int j = 0; j < size; ++j) {
+        const Vector potential = solved.column(j);
+        for (Index k = 0; k < detail::count(sources); ++k) {
+          if (const double weight = subset.weights(first + j, k); weight != 0)
+            potentials[k] += weight * potential;
+        }
+      }
+    }
+    return potentials;
   }
 
   /// Puts electrodes on the skin, to be read against the mean of those listed in `reference`.
   [[nodiscard]] ElectrodeArray attach(const std::vector<NamedPoint>& electrodes,
                                       ElectrodeArray::Reference reference = {}) const {
-    return {torso_.space(), torso_.skin(), electrodes, std::move(reference)};
+    return ElectrodeArray({torso_.space(), torso_.skin(), electrodes, std::move(reference)});
   }
 
   /// The electrodes' potentials now, in mV, on every rank.
-  [[nodiscard]] Vector measure(ElectrodeArray& array) {
+  [[nodiscard]] Vector measure(ElectrodeArray& electrodes) {
+    detail::Montage& array = detail::montage_of(electrodes);
     Vector values;
-    if (array.state.lead_fields || worth_lead_fields(array)) {
-      const Eigen::MatrixXd& fields = lead_fields(array);
+    if (array.lead_fields || worth_lead_fields(array)) {
+      const Eigen::MatrixXd& fields = lead_fields(electrodes);
       const detail::Stopwatch watch(timings_.torso);
       const Vector source = ep_.source();
       values.resize(array.size());
       for (Index i = 0; i < array.size(); ++i) values[i] = fields.col(i).dot(source);
     } else {
-      array.state.forward_solves += torso_solved_ ? 0 : 1;
+      array.forward_solves += torso_solved_ ? 0 : 1;
       values = array.sample(torso_potential());
     }
     detail::reduce(ep_.space().communicator(),
@@ -148,8 +172,9 @@ class StaggeredCoupler {
   /// A column for each electrode, on the heart's unknowns: its dot product with any Vm, summed over
   /// the ranks, is that electrode's potential. It is the exact transpose of the forward chain, and
   /// costs one solve for each eight independent electrodes, the first time.
-  [[nodiscard]] const Eigen::MatrixXd& lead_fields(ElectrodeArray& array) {
-    if (array.state.lead_fields) return *array.state.lead_fields;
+  [[nodiscard]] const Eigen::MatrixXd& lead_fields(ElectrodeArray& electrodes) {
+    detail::Montage& array = detail::montage_of(electrodes);
+    if (array.lead_fields) return *array.lead_fields;
     const detail::Stopwatch watch(timings_.setup);
     Eigen::MatrixXd fields =
         Eigen::MatrixXd::Zero(detail::count(ep_.space().points()), array.size());
@@ -168,16 +193,16 @@ class StaggeredCoupler {
     for (const Index member : array.reference()) {
       if (member != dependent) fields.col(dependent) -= fields.col(member);
     }
-    return array.state.lead_fields.emplace(std::move(fields));
+    return array.lead_fields.emplace(std::move(fields));
   }
 
  private:
   /// Within `run` the samples to come are known. In a host's loop they are not, so the fields are
   /// made once forward solves have cost as much as they would. Bundled, a field costs a third of a
   /// solve; hundreds would outweigh the model in memory.
-  [[nodiscard]] bool worth_lead_fields(const ElectrodeArray& array) const {
+  [[nodiscard]] bool worth_lead_fields(const detail::Montage& array) const {
     if (lead_fields_ != LeadFields::automatic) return lead_fields_ == LeadFields::always;
-    const Index solves = samples_left_ > 0 ? samples_left_ : array.state.forward_solves;
+    const Index solves = samples_left_ > 0 ? samples_left_ : array.forward_solves;
     return !torso_solved_ && array.size() <= std::min(3 * solves, 256);
   }
 
@@ -201,8 +226,9 @@ class StaggeredCoupler {
   Placement placement_;
   double torso_step_;
   LeadFields lead_fields_;
-  std::shared_ptr<const detail::SparseMatrix> transfer_, transpose_;
+  std::shared_ptr<const DistributedMatrix> transfer_, transpose_;
   InterfaceGap gap_;
+  double tolerance_ = 0;  // of the heart's solves; 0 if it makes none
   Fields extracellular_;
   Fields torso_potential_;
   bool heart_solved_ = false;
@@ -219,4 +245,20 @@ concept CoupledModel = requires(T model, ElectrodeArray& array) {
   { model.torso_potential() } -> std::convertible_to<Vector>;
 };
 
+/// A heart, or a coupler that holds one.
+template <class T>
+concept HeartOrCoupler = HeartModel<T> || CoupledModel<T>;
+
+namespace detail {
+
+template <HeartOrCoupler Model>
+const auto& heart_of(const Model& model) {
+  if constexpr (CoupledModel<Model>) {
+    return model.ep();
+  } else {
+    return model;
+  }
+}
+
+}  // namespace detail
 }  // namespace precordia

@@ -33,7 +33,7 @@ void add_element(const LocalMesh& local, Index element, const ElementMatrix<Size
 
 /// K[i,j] = integral of grad(phi_i) . D grad(phi_j).
 inline SparseMatrix stiffness_matrix(const Space& space, const TensorField& conductivity) {
-  const LocalMesh& local = space.local();
+  const LocalMesh& local = local_of(space);
   SparseMatrix matrix(local.pattern);
   for (Index e = 0; e < count(local.elements); ++e) {
     const Tensor tensor = conductivity(e);
@@ -57,7 +57,7 @@ struct ElementMass {
 /// row sums of P2 elements are negative at the corners.
 inline SparseMatrix mass_matrix(const Space& space,
                                 const std::function<ElementMass(Index)>& masses) {
-  const LocalMesh& local = space.local();
+  const LocalMesh& local = local_of(space);
   ElementMatrix<10> consistent{};
   double trace = 0;
   for (int i = 0; i < local.element_size; ++i) {
@@ -80,7 +80,7 @@ inline SparseMatrix mass_matrix(const Space& space,
 
 /// The integral of each owned shape function, so that volumes.dot(field) integrates a field.
 inline Vector nodal_volumes(const Space& space) {
-  const LocalMesh& local = space.local();
+  const LocalMesh& local = local_of(space);
   Vector volumes = Vector::Zero(count(local.points));
   for (Index e = 0; e < count(local.elements); ++e) {
     const double volume = std::abs(signed_volume(local.points, local.corners(e)));

@@ -32,7 +32,7 @@ inline void snap_to_boundary(const Space& space, const NamedPoint& probe, Index 
 
 /// The matrix that evaluates a field at points of the volume. Rank 0 holds its rows. Collective.
 inline SparseMatrix probe_matrix(const Space& space, const std::vector<NamedPoint>& probes) {
-  const LocalMesh& local = space.local();
+  const LocalMesh& local = local_of(space);
   const Communicator& comm = space.communicator();
   constexpr double nowhere = std::numeric_limits<double>::infinity();
   std::vector<Entry> entries;

@@ -11,6 +11,9 @@
 #include "precordia/linalg/sparse_matrix.hpp"
 
 namespace precordia {
+
+class Space;
+
 namespace detail {
 
 /// One rank's share of a space: every element that touches an unknown that it owns. Elements at a
@@ -38,6 +41,8 @@ struct LocalMesh {
     return {all[0], all[1], all[2], all[3]};
   }
 };
+
+const LocalMesh& local_of(const Space& space);
 
 /// Couples each owned unknown to all that share an element with it.
 inline void fill_pattern(const LocalMesh& local, Pattern& pattern) {
@@ -151,11 +156,12 @@ class Space {
     return whole;
   }
 
-  /// For the library's own use.
-  [[nodiscard]] const detail::LocalMesh& local() const { return *local_; }
-
  private:
+  friend const detail::LocalMesh& detail::local_of(const Space& space);
+
   std::shared_ptr<const detail::LocalMesh> local_;
 };
+
+inline const detail::LocalMesh& detail::local_of(const Space& space) { return *space.local_; }
 
 }  // namespace precordia

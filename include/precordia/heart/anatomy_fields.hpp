@@ -10,7 +10,7 @@ namespace precordia::detail {
 /// The fibres and, if the heart's are known, the ventricular coordinates, for output.
 inline std::vector<OutputField> anatomy_fields(const Space& space, const TissueMap& map,
                                                const Ventricles* ventricles) {
-  const LocalMesh& local = space.local();
+  const LocalMesh& local = local_of(space);
   const Index elements = count(local.elements);
   std::vector<OutputField> fields{
       {"fibre", OutputField::Centre::element, Eigen::MatrixXf(3, elements)},

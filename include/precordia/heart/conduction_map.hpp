@@ -29,7 +29,7 @@ class ConductionMap {
   /// Collective.
   ConductionMap(const Heart& heart, const Space& space, const Tissue& tissue, const TissueMap& map,
                 const Propagation& settings, const Kinetics& kinetics)
-      : kinds_(space.local().elements.size()) {
+      : kinds_(local_of(space).elements.size()) {
     const bool layered =
         settings.fast_layer &&
         mark_layer(heart, space, *settings.fast_layer,
@@ -94,10 +94,10 @@ class ConductionMap {
                      "shares of the way from apex to base");
     if (!(layer.share >= 0 && layer.share <= 1))
       throw InputError(text("heart.fast_layer.share is ", layer.share, ". Give 0 to 1."));
-    const Ventricles* ventricles = heart.find_ventricles();
+    const Ventricles* ventricles = anatomy_of(heart).find_ventricles();
     if (ventricles == nullptr) return false;
     for (Index e = 0; e < count(kinds_); ++e) {
-      const WallPoint point = ventricles->at(heart.mesh().tetrahedra[space.local().elements[e]]);
+      const WallPoint point = ventricles->at(heart.mesh().tetrahedra[local_of(space).elements[e]]);
       if (point.depth > std::max(layer.thickness, layer.share * point.thickness) ||
           point.apicobasal > layer.height)
         continue;

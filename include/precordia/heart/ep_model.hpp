@@ -45,7 +45,8 @@ concept HeartModel = std::constructible_from<T, const Heart&, const typename T::
 /// The EP-model role: a heart that also has an extracellular potential.
 ///
 /// The coupler calls `embed` once, with the torso's medium. The potential is linear in `source()`,
-/// which is Vm for most models: `potentials` is that map, and `transposed` its transpose.
+/// which is Vm for most models: `potentials` is that map, and `transposed` its transpose. If the
+/// model uses the medium, a uniform source gives no potential.
 template <class T>
 concept EpModel =
     HeartModel<T> && requires(T model, const MediumFactory& factory, const Fields& fields) {

@@ -37,7 +37,7 @@ class ExcitableHeart {
     const CellTable cells = initial_cells(kinetics_, heart, space_, tissue, settings);
     const ConductionMap conduction(heart, space_, tissue, map, settings, kinetics_);
     speeds_ = conduction.speeds();
-    anatomy_ = anatomy_fields(space_, map, heart.known_ventricles());
+    anatomy_ = anatomy_fields(space_, map, anatomy_of(heart).known_ventricles());
 
     // In the pseudo-bidomain, tuning corrects the wave's speed and leaves the potentials alone.
     const auto tensors = [&](Eigen::Array3d Conductivities::* domain) -> TensorField {

@@ -21,7 +21,7 @@ template <std::floating_point Real>
 class ExplicitDiffusion {
  public:
   ExplicitDiffusion(const DiffusionProblem& problem, const Vector& mass, SparseMatrix stiffness) {
-    const LocalMesh& local = problem.space.local();
+    const LocalMesh& local = local_of(problem.space);
     const Halo& halo = stiffness.halo();
     const Vector scale = halo.extended(mass.cwiseSqrt().cwiseInverse());
     Vector bound = Vector::Zero(mass.size());

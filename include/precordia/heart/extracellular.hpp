@@ -11,20 +11,20 @@
 namespace precordia {
 
 /// Makes the medium around a heart from its bulk stiffness matrix, K_i + K_e.
-using MediumFactory = std::function<Medium(detail::SparseMatrix)>;
-
-namespace detail {
+using MediumFactory = std::function<Medium(DistributedMatrix)>;
 
 /// The elliptic solves made so far, and their iterations in all.
 struct SolveCount {
   std::int64_t count = 0;
   std::int64_t iterations = 0;
-
-  void add(int taken) {
-    ++count;
-    iterations += taken;
-  }
 };
+
+namespace detail {
+
+inline void add_solve(SolveCount& solves, int iterations) {
+  ++solves.count;
+  solves.iterations += iterations;
+}
 
 /// Recovers u_e from Vm:
 ///   div((Di + De) grad u_e) = -div(Di grad Vm),  with zero mean over the myocardium.
@@ -102,8 +102,8 @@ class ExtracellularField {
   /// Returns the heart's part of the solution.
   Fields solve_medium(const Fields& load, Fields& x, std::string_view name) {
     const Medium& m = medium();
-    solves.add(conjugate_gradients(comm_, m.matrix, m.preconditioner, load.slice(0, m.size), x,
-                                   m.limits, name));
+    add_solve(solves, conjugate_gradients(comm_, m.matrix, m.preconditioner, load.slice(0, m.size),
+                                          x, m.limits, name));
     return x.slice(0, load.rows());
   }
 

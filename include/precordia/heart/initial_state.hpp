@@ -100,14 +100,14 @@ inline Prepacing prepacing_of(const Kinetics& kinetics, const Propagation& setti
 /// The cells at a rank's unknowns, as the run starts. Collective.
 inline CellTable initial_cells(const Kinetics& kinetics, const Heart& heart, const Space& space,
                                const Tissue& tissue, const Propagation& settings) {
-  const Ventricles* ventricles = kinetics.graded ? heart.find_ventricles() : nullptr;
+  const Ventricles* ventricles = kinetics.graded ? anatomy_of(heart).find_ventricles() : nullptr;
   if (kinetics.graded && ventricles == nullptr) {
     heart.communicator().warn(
         text(heart.mesh().name, ": has no ventricles for ", kinetics.name,
              " to vary across, so all its cells are those of the epicardium at mid height. Name "
              "one type in heart.cell, or give heart.surfaces."));
   }
-  const LocalMesh& local = space.local();
+  const LocalMesh& local = local_of(space);
   const auto make = [&](const auto& adjust) {
     CellTable cells(kinetics.value_count(), local.layout().owned());
     for (Index i = 0; i < cells.cols(); ++i) {

@@ -30,7 +30,7 @@ class PlanarWave {
   /// The speed in m/s, given the diffusivities along and across the rod; 0 if the wave dies or is
   /// much slower than `expected`.
   [[nodiscard]] double speed(const Point& diffusivity, double expected) const {
-    const auto weight = [this](Index e) { return sample_.weights[space_.local().elements[e]]; };
+    const auto weight = [this](Index e) { return sample_.weights[local_of(space_).elements[e]]; };
     const DiffusionProblem problem{space_, [&](Index e) { return Tensor{weight(e) * diffusivity}; },
                                    [&](Index e) { return ElementMass{scheme_.lumping, weight(e)}; },
                                    scheme_.lumping == 1, scheme_.step};

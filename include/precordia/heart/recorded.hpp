@@ -9,6 +9,7 @@
 #include "precordia/core/signals.hpp"
 #include "precordia/heart/anatomy_fields.hpp"
 #include "precordia/heart/ep_model.hpp"
+#include "precordia/heart/recording.hpp"
 #include "precordia/heart/tissue.hpp"
 
 namespace precordia {
@@ -25,16 +26,17 @@ class Recorded {
     Signals signals;
     Tissue tissue;                       ///< for a given potential, only its order applies
     std::string name = "the recording";  ///< names it in messages
+    Recording recording;                 ///< the Vm of an earlier run, in place of `signals`
   };
 
   /// Collective. A given potential needs only a surface mesh.
   Recorded(const Heart& heart, const Params& params)
       : space_(heart.mesh(), params.tissue.order, heart.communicator()),
-        times_(params.signals.times),
-        node_count_(detail::count(heart.input().nodes)),
+        recording_(params.recording),
+        node_count_(detail::count(detail::anatomy_of(heart).input().nodes)),
         name_(params.name) {
     for (Index i = 0; i < detail::count(space_.points()); ++i) {
-      heart.add_ancestors(i, space_.local().ends[i], 1, ancestors_);
+      detail::anatomy_of(heart).add_ancestors(i, detail::local_of(space_).ends[i], 1, ancestors_);
     }
     if (params.quantity == Quantity::vm) {
       detail::require_volume(heart.mesh(), "a recorded Vm");
@@ -42,28 +44,18 @@ class Recorded {
       field_.emplace(
           space_, [&map](Index e) { return map.tensor(e, map.conductivities(e).intra); },
           [&map](Index e) { return map.tensor(e, map.conductivities(e).extra); });
-      anatomy_ = detail::anatomy_fields(space_, map, heart.known_ventricles());
+      anatomy_ = detail::anatomy_fields(space_, map, detail::anatomy_of(heart).known_ventricles());
     }
-    if (detail::count(times_) != params.signals.values.rows() ||
-        std::ranges::adjacent_find(times_, std::greater_equal()) != times_.end()) {
-      throw InputError(
-          name_ +
-          ": its times do not match its rows. Give one time for each row, in increasing order.");
-    }
-    frames_.resize(detail::count(space_.points()), detail::count(times_));
-    for (Index frame = 0; frame < frames_.cols(); ++frame)
-      frames_.col(frame) = distributed(params.signals.values.row(frame).transpose());
-    current_ = Vector::Zero(frames_.rows());
-    if (!times_.empty()) advance_to(times_.front());
+    if (!params.signals.times.empty() || params.signals.values.size() > 0) keep(params.signals);
+    current_ = Vector::Zero(detail::count(space_.points()));
+    if (!recording_.times.empty()) advance_to(recording_.times.front());
   }
 
   [[nodiscard]] const Space& space() const { return space_; }
-  [[nodiscard]] Schedule schedule() const { return {.times = times_}; }
+  [[nodiscard]] Schedule schedule() const { return {.times = recording_.times}; }
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] static Timings timings() { return {}; }
-  [[nodiscard]] detail::SolveCount solves() const {
-    return field_ ? field_->solves : detail::SolveCount();
-  }
+  [[nodiscard]] SolveCount solves() const { return field_ ? field_->solves : SolveCount(); }
   [[nodiscard]] const std::vector<OutputField>& fields() const { return anatomy_; }
 
   /// Empty if the potential was given instead.
@@ -73,10 +65,12 @@ class Recorded {
 
   /// Moves to the last recorded time that is not after `end`.
   void advance_to(double end) {
-    const auto frame = std::ranges::upper_bound(times_, end + 1e-9) - times_.begin() - 1;
+    const std::vector<double>& times = recording_.times;
+    const auto frame =
+        static_cast<Index>(std::ranges::upper_bound(times, end + 1e-9) - times.begin() - 1);
     if (frame < 0) return;
-    time_ = times_[frame];
-    current_ = frames_.col(frame);
+    time_ = times[frame];
+    current_ = recording_.frame(frame, space_);
   }
 
   /// Takes a frame from a host simulator: a value for each node of the input mesh, on every rank.
@@ -98,6 +92,21 @@ class Recorded {
   }
 
  private:
+  void keep(const Signals& signals) {
+    if (recording_.frame) throw InputError(name_ + ": has both signals and a recording. Keep one.");
+    if (detail::count(signals.times) != signals.values.rows() ||
+        std::ranges::adjacent_find(signals.times, std::greater_equal()) != signals.times.end()) {
+      throw InputError(
+          name_ +
+          ": its times do not match its rows. Give one time for each row, in increasing order.");
+    }
+    std::vector<Vector> frames(signals.times.size());
+    for (Index row = 0; row < detail::count(frames); ++row)
+      frames[row] = distributed(signals.values.row(row).transpose());
+    recording_ = {signals.times,
+                  [kept = std::move(frames)](Index frame, const Space&) { return kept[frame]; }};
+  }
+
   [[nodiscard]] Vector distributed(const Vector& values) const {
     if (values.size() != node_count_) {
       throw InputError(detail::text(
@@ -113,13 +122,13 @@ class Recorded {
   }
 
   Space space_;
-  std::vector<double> times_;
+  Recording recording_;
   Index node_count_;
   std::string name_;
   std::vector<Entry> ancestors_;  // interpolate from the input's nodes to the owned unknowns
   std::optional<detail::ExtracellularField> field_;
   std::vector<OutputField> anatomy_;
-  Eigen::MatrixXd frames_;
+
   Vector current_;
   double time_ = 0;
 };

@@ -40,7 +40,7 @@ inline std::vector<Stimulus> early_sites(const Heart& heart, Conduction conducti
       {"right septal", {Ventricle::right, 0.3, 0, -10, true}, 15},
   }};
   const Ventricles& ventricles =
-      heart.ventricles("placing the early sites (a stimulus can be listed instead)");
+      anatomy_of(heart).ventricles("placing the early sites (a stimulus can be listed instead)");
   // A site must hold enough nodes to fire its neighbours, however coarse the mesh.
   const double radius = std::max(4.0, 1.2 * element_size(heart.mesh()));
   std::vector<Stimulus> stimuli;

@@ -49,10 +49,10 @@ class TissueMap {
   /// Collective.
   TissueMap(const Heart& heart, const Space& space, const Tissue& tissue)
       : kinds_{{checked(tissue.intra, "heart."), checked(tissue.extra, "heart.")}},
-        kind_of_(space.local().elements.size()) {
+        kind_of_(local_of(space).elements.size()) {
     const auto frame_of_element = fibre_field(heart, tissue.fibres);
     frames_.reserve(kind_of_.size());
-    for (const Index element : space.local().elements) {
+    for (const Index element : local_of(space).elements) {
       const Frame frame = frame_of_element(element);
       frames_.push_back({frame[0], frame[1]});
     }
@@ -104,7 +104,7 @@ class TissueMap {
 
 /// For each owned unknown, whether any element that it belongs to is not scar.
 inline Eigen::ArrayX<bool> excitable_unknowns(const Space& space, const TissueMap& map) {
-  const LocalMesh& local = space.local();
+  const LocalMesh& local = local_of(space);
   Eigen::ArrayX<bool> excitable = Eigen::ArrayX<bool>::Constant(count(local.points), false);
   for (Index e = 0; e < count(local.elements); ++e) {
     for (const Index unknown : local.element(e))

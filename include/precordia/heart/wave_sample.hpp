@@ -28,7 +28,7 @@ class WaveSampler {
  public:
   WaveSampler(const Heart& heart, int order)
       : mesh_(heart.mesh()),
-        wall_(heart.input().nodes, boundary_triangles(heart.input())),
+        wall_(anatomy_of(heart).input().nodes, boundary_triangles(anatomy_of(heart).input())),
         size_(element_size(mesh_)),
         spacing_(size_ / order),
         radius_(order == 1 ? 5 * size_ : 3 * size_) {

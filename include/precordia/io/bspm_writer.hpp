@@ -12,7 +12,6 @@
 namespace precordia {
 
 /// The observer that writes body-surface potential maps as XDMF with HDF5, for ParaView.
-
 class BspmWriter {
  public:
   /// A map is written every `interval` ms, or at every sample if that is 0. It is in mV: against
@@ -34,8 +33,11 @@ class BspmWriter {
   template <CoupledModel Model>
   void operator()(Model& model) {
     if (!cadence_.due(model.time())) return;
-    waiting_.emplace_back(model.time(), std::as_const(model).ep().source());
-    if (waiting_.size() == Fields::bundle) flush(model, false);
+    times_.push_back(model.time());
+    sources_.emplace_back(std::as_const(model).ep().source());
+    // The closer maps lie in time, the more of them follow from the others.
+    const bool enough = times_.size() >= 64 || times_.back() - times_.front() >= 64;
+    if (enough && times_.size() % Fields::bundle == 0) flush(model, false);
   }
 
   /// Maps are solved for in bundles, so a host that runs its own loop calls this to write the last
@@ -65,17 +67,13 @@ class BspmWriter {
     const Space& space = model.torso().space();
     const Surface& skin = model.torso().skin();
     open(space, skin);
-    if (const auto frames = std::exchange(waiting_, {}); !frames.empty()) {
-      Fields sources(static_cast<Index>(frames.front().second.size()), detail::count(frames));
-      for (int j = 0; j < detail::count(frames); ++j) sources.set_column(j, frames[j].second);
-      const Fields potentials = model.torso_potentials(sources);
-      for (int j = 0; j < detail::count(frames); ++j) {
-        const Vector potential = potentials.column(j);
-        Vector map = detail::values_on(skin, space.local().layout(), potential);
-        if (terminal_)
-          map.array() -= detail::sum(space.communicator(), terminal_->sample(potential).mean());
-        series_->add_frame(frames[j].first, {{"potential", map}});
-      }
+    const std::vector<double> times = std::exchange(times_, {});
+    const std::vector<Vector> potentials = model.torso_potentials(std::exchange(sources_, {}));
+    for (std::size_t j = 0; j < times.size(); ++j) {
+      Vector map = detail::values_on(skin, detail::local_of(space).layout(), potentials[j]);
+      if (terminal_)
+        map.array() -= detail::sum(space.communicator(), terminal_->sample(potentials[j]).mean());
+      series_->add_frame(times[j], {{"potential", map}});
     }
     series_->describe({"potential"}, last);
   }
@@ -94,9 +92,10 @@ class BspmWriter {
   std::filesystem::path path_;
   detail::Cadence cadence_;
   std::optional<double> resumed_;
-  std::vector<std::pair<double, Vector>> waiting_;  // times, and the heart's source at each
+  std::vector<double> times_;    // of the maps that wait
+  std::vector<Vector> sources_;  // the heart's, at each of them
   std::vector<NamedPoint> limbs_;
-  std::optional<ElectrodeArray> terminal_;
+  std::optional<detail::Montage> terminal_;
   SurfaceMap skin_;
   std::optional<detail::XdmfSeries> series_;
 };

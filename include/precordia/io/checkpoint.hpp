@@ -35,7 +35,7 @@ inline void write_checkpoint(const std::filesystem::path& path, const Space& spa
     std::ranges::copy(checkpoint.identity, letters.data());
     file.write<Index>("identity", letters);
     file.write("time", checkpoint.time);
-    file.write<double>("state", space.local().key_count, space.node_numbers(), checkpoint.state);
+    file.write<double>("state", local_of(space).key_count, space.node_numbers(), checkpoint.state);
     const Signals& recording = checkpoint.recording;
     Rows<double> samples(1 + recording.values.cols(), count(recording.times));
     samples.row(0) = Eigen::Map<const Eigen::RowVectorXd>(recording.times.data(), samples.cols());
@@ -58,12 +58,7 @@ inline void write_checkpoint(const std::filesystem::path& path, const Space& spa
 
 /// Collective. All but the state, which needs a space.
 inline Checkpoint read_checkpoint(const Hdf5File& file, const std::string& name) {
-  const double found = file.read_number("format_version");
-  if (found != Checkpoint::format_version) {
-    throw InputError(text(name, ": has format version ", found,
-                          ", and this Precordia reads version ", Checkpoint::format_version,
-                          ". Use a newer Precordia."));
-  }
+  file.require_version(Checkpoint::format_version);
   const Rows<Index> letters = file.read<Index>("identity");
   const Rows<double> samples = file.read<double>("recording");
   if (samples.rows() == 0)

@@ -140,6 +140,30 @@ class Hdf5File {
     return value(0, 0);
   }
 
+  /// A dataset's rows and columns.
+  [[nodiscard]] std::pair<Index, Index> shape_of(const std::string& name) const {
+    const QuietHdf5 quiet;
+    const Hdf5Handle dataset(H5Dopen2(file_, name.c_str(), H5P_DEFAULT));
+    const Hdf5Handle space(H5Dget_space(dataset));
+    std::array<hsize_t, 2> shape{};
+
+    readable(H5Sget_simple_extent_ndims(space) == 2 &&
+                 H5Sget_simple_extent_dims(space, shape.data(), nullptr) == 2 &&
+                 std::max(shape[0], shape[1]) < (1U << 31U) &&
+                 shape[0] * shape[1] <= H5Dget_storage_size(dataset),
+             name);
+    return {static_cast<Index>(shape[0]), static_cast<Index>(shape[1])};
+  }
+
+  /// Refuses a file whose format is newer than `known`.
+  void require_version(int known) const {
+    const double found = read_number("format_version");
+    if (found == known) return;
+    throw InputError(text(path_.string(), ": has format version ", found,
+                          ", and this Precordia reads version ", known,
+                          ". Use a newer Precordia."));
+  }
+
   /// Makes the file whole on disk, so that it survives a kill.
   void flush() {
     const QuietHdf5 quiet;
@@ -175,20 +199,6 @@ class Hdf5File {
     const std::array<hsize_t, 2> shape{static_cast<hsize_t>(size), static_cast<hsize_t>(width)};
     H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, shape.data(), nullptr);
     return Hdf5Handle(H5Screate_simple(2, shape.data(), nullptr));
-  }
-
-  [[nodiscard]] std::pair<Index, Index> shape_of(const std::string& name) const {
-    const QuietHdf5 quiet;
-    const Hdf5Handle dataset(H5Dopen2(file_, name.c_str(), H5P_DEFAULT));
-    const Hdf5Handle space(H5Dget_space(dataset));
-    std::array<hsize_t, 2> shape{};
-
-    readable(H5Sget_simple_extent_ndims(space) == 2 &&
-                 H5Sget_simple_extent_dims(space, shape.data(), nullptr) == 2 &&
-                 std::max(shape[0], shape[1]) < (1U << 31U) &&
-                 shape[0] * shape[1] <= H5Dget_storage_size(dataset),
-             name);
-    return {static_cast<Index>(shape[0]), static_cast<Index>(shape[1])};
   }
 
   template <Hdf5Number T>

@@ -12,10 +12,6 @@
 
 namespace precordia {
 
-/// A heart, or a coupler that holds one.
-template <class T>
-concept HeartOrCoupler = HeartModel<T> || CoupledModel<T>;
-
 /// The observer that writes the heart's fields as XDMF with HDF5, for ParaView: Vm and u_e in time,
 /// and the model's other fields as they stand at the end. Nodes and elements keep the input's
 /// order.
@@ -36,7 +32,7 @@ class HeartWriter {
   void operator()(Model& model) {
     if (!cadence_.due(model.time())) return;
     std::map<std::string, Vector> frame;
-    if (const std::optional<Vector> vm = heart_of(model).vm()) frame["vm"] = *vm;
+    if (const std::optional<Vector> vm = detail::heart_of(model).vm()) frame["vm"] = *vm;
     if constexpr (CoupledModel<Model>) {
       if (extracellular_) frame["ue"] = model.extracellular_potential();
     } else if constexpr (EpModel<Model>) {
@@ -50,32 +46,23 @@ class HeartWriter {
   template <HeartOrCoupler Model>
   void finish(Model& model) {
     open(model);
-    write_fields(heart_of(model).fields());
+    write_fields(detail::heart_of(model).fields());
     series_->describe(names_, true);
   }
 
  private:
   template <HeartOrCoupler Model>
-  static const auto& heart_of(const Model& model) {
-    if constexpr (CoupledModel<Model>) {
-      return model.ep();
-    } else {
-      return model;
-    }
-  }
-
-  template <HeartOrCoupler Model>
   void open(const Model& model) {
     if (series_) return;
     if constexpr (CoupledModel<Model>) placement_ = model.placement();
-    if (std::optional<Vector>(heart_of(model).vm())) names_.emplace_back("vm");
+    if (std::optional<Vector>(detail::heart_of(model).vm())) names_.emplace_back("vm");
     if ((CoupledModel<Model> || EpModel<Model>) && extracellular_) names_.emplace_back("ue");
-    write_mesh(heart_of(model).space());
-    write_fields(heart_of(model).fields());
+    write_mesh(detail::heart_of(model).space());
+    write_fields(detail::heart_of(model).fields());
   }
 
   void write_mesh(const Space& space) {
-    const detail::LocalMesh& local = space.local();
+    const detail::LocalMesh& local = detail::local_of(space);
     const auto keys = space.node_numbers();
     detail::XdmfSeries::Share elements{local.element_count, {}};
     std::vector<Index> corners;

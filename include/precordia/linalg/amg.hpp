@@ -21,7 +21,7 @@ namespace precordia {
 /// at a time, in double precision, and lead fields and maps come in bundles.
 class Amg {
  public:
-  explicit Amg(const detail::SparseMatrix& matrix) {
+  explicit Amg(const DistributedMatrix& matrix) {
     const detail::Layout& layout = matrix.rows();
     cycle_.add_level(matrix, nullptr);
     if (layout.size() <= detail::MultigridCycle::direct_limit) return;
@@ -54,7 +54,7 @@ class Amg {
     for (HYPRE_Int level = 1; level < hypre_ParAMGDataNumLevels(hierarchy); ++level) {
       hypre_ParCSRMatrix* const coarse = hypre_ParAMGDataAArray(hierarchy)[level];
       const detail::Layout columns(layout.comm(), hypre_ParCSRMatrixNumRows(coarse));
-      const detail::SparseMatrix interpolation =
+      const DistributedMatrix interpolation =
           fetch(hypre_ParAMGDataPArray(hierarchy)[level - 1], rows, columns);
       cycle_.add_level(fetch(coarse, columns, columns), &interpolation);
       rows = columns;
@@ -95,7 +95,7 @@ class Amg {
   }
 
   /// Copies the entries that are not zero, or rounding errors beside their diagonal.
-  static OwnedMatrix copy(const detail::SparseMatrix& matrix) {
+  static OwnedMatrix copy(const DistributedMatrix& matrix) {
     const detail::Layout& layout = matrix.rows();
     std::vector<HYPRE_BigInt> rows(layout.owned());
     std::iota(rows.begin(), rows.end(), layout.first());
@@ -127,8 +127,8 @@ class Amg {
     return OwnedMatrix(made);
   }
 
-  static detail::SparseMatrix fetch(HYPRE_ParCSRMatrix matrix, const detail::Layout& rows,
-                                    const detail::Layout& columns) {
+  static DistributedMatrix fetch(HYPRE_ParCSRMatrix matrix, const detail::Layout& rows,
+                                 const detail::Layout& columns) {
     std::vector<Entry> entries;
     for (Index row = rows.first(); row < rows.first() + rows.owned(); ++row) {
       HYPRE_Int size = 0;

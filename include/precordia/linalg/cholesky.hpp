@@ -10,7 +10,7 @@ namespace precordia {
 /// The solver policy for small problems on one rank: Eigen's sparse Cholesky factorisation.
 class Cholesky {
  public:
-  explicit Cholesky(const detail::SparseMatrix& matrix) {
+  explicit Cholesky(const DistributedMatrix& matrix) {
     const int ranks = matrix.rows().comm().size();
     if (ranks > 1) {
       throw InputError(detail::text("the Cholesky solver works on one rank, and this run has ",

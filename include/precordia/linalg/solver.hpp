@@ -15,7 +15,7 @@ namespace precordia {
 
 /// Inverts a symmetric positive definite matrix, roughly or exactly, inside conjugate gradients.
 template <class T>
-concept LinearSolver = std::constructible_from<T, const detail::SparseMatrix&> &&
+concept LinearSolver = std::constructible_from<T, const DistributedMatrix&> &&
                        requires(T solver, const Fields& residual) {
                          { solver(residual) } -> std::same_as<Fields>;
                        };

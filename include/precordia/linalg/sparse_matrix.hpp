@@ -146,4 +146,9 @@ class SparseMatrix {
 };
 
 }  // namespace detail
+
+/// A sparse matrix whose rows are shared out among the ranks, as policies are given it. Its
+/// interface is the collective `matrix * fields`, `diagonal()` and `for_each(visit)`.
+using DistributedMatrix = detail::SparseMatrix;
+
 }  // namespace precordia

@@ -90,4 +90,11 @@ std::vector<Index> nodes_of(const std::vector<std::array<Index, Corners>>& cells
   return nodes;
 }
 
+/// A node on the outermost piece of a surface.
+inline Index outermost_node(const std::vector<Point>& nodes,
+                            const std::vector<Triangle>& triangles) {
+  return std::ranges::max(nodes_of(triangles), {},
+                          [&nodes](Index node) { return nodes[node].x(); });
+}
+
 }  // namespace precordia::detail

@@ -31,9 +31,16 @@ class RayCaster {
   /// `direction` is a unit vector. The triangle `source`, on which the ray starts, is passed over.
   [[nodiscard]] RayHit first_hit(const Point& origin, const Point& direction,
                                  Index source = -1) const {
+    return first_hit(origin, direction, [source](Index triangle) { return triangle != source; });
+  }
+
+  /// The same among the triangles for whose number `counts` holds, within `reach`.
+  template <std::predicate<Index> Counts>
+  [[nodiscard]] RayHit first_hit(const Point& origin, const Point& direction, const Counts& counts,
+                                 double reach = std::numeric_limits<double>::infinity()) const {
     // A finite reciprocal keeps 0 x infinity out of the box test.
     const Point reciprocal = direction.unaryExpr([](double d) { return d == 0 ? 1e200 : 1 / d; });
-    RayHit hit;
+    RayHit hit{.distance = reach};
     const auto entry = [&](Index branch) {
       const Eigen::AlignedBox3d& box = branches_[branch].box;
       double enter = 0;
@@ -61,7 +68,7 @@ class RayCaster {
         stack[height++] = left.entry < right.entry ? left : right;
       }
       for (Index i = branch.first; i < branch.first + branch.size; ++i) {
-        if (facets_[i].triangle != source) intersect(facets_[i], origin, direction, hit);
+        if (counts(facets_[i].triangle)) intersect(facets_[i], origin, direction, hit);
       }
     }
     return hit;

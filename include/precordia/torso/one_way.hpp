@@ -18,7 +18,7 @@ class OneWayTorso : public detail::PassiveTorso {
   OneWayTorso(const Mesh& mesh, const Params& params, const Communicator& comm)
       : PassiveTorso(mesh, params, comm, detail::make_solver<Solver>) {}
 
-  [[nodiscard]] Medium medium(detail::SparseMatrix bulk, const Interface& interface) const {
+  [[nodiscard]] Medium medium(DistributedMatrix bulk, const Interface& interface) const {
     return make_medium(std::move(bulk), interface, false);
   }
 };

@@ -8,8 +8,9 @@
 #include "precordia/fem/assembly.hpp"
 #include "precordia/fem/dirichlet.hpp"
 #include "precordia/mesh/validation.hpp"
+#include "precordia/torso/boundaries.hpp"
 #include "precordia/torso/joined_medium.hpp"
-#include "precordia/torso/torso_model.hpp"
+#include "precordia/torso/torso_solver.hpp"
 
 namespace precordia::detail {
 
@@ -45,17 +46,18 @@ class PassiveTorso {
       : PassiveTorso(validated(input), params, comm, solver, 0) {}
 
   [[nodiscard]] const Space& space() const { return space_; }
-  [[nodiscard]] const Surface& cavity() const { return cavity_; }
-  [[nodiscard]] const Surface& skin() const { return skin_; }
+  [[nodiscard]] const Surface& cavity() const { return boundaries_.cavity; }
+  [[nodiscard]] const Surface& skin() const { return boundaries_.skin; }
   [[nodiscard]] Fields solve(const Fields& given) { return problem_->solve(given); }
   [[nodiscard]] Fields transposed(const Fields& weights) const {
     return problem_->transposed(weights);
   }
 
-  /// For the library's own use: the heart alone, or the heart with this torso as its load.
+ protected:
+  /// The heart alone, or the heart with this torso as its load.
   [[nodiscard]] Medium make_medium(SparseMatrix bulk, const Interface& interface,
                                    bool loaded) const {
-    return loaded ? joined_medium(std::move(bulk), problem_, cavity_, interface, solver_, limits_)
+    return loaded ? joined_medium(std::move(bulk), problem_, cavity(), interface, solver_, limits_)
                   : insulated_medium(std::move(bulk), solver_, limits_);
   }
 
@@ -66,11 +68,11 @@ class PassiveTorso {
     require_volume(mesh, "a torso");
     validate(limits_);
     const std::map<int, double> sigma = torso_conductivities(mesh, params);
-    find_surfaces(mesh, params.interface);
+    boundaries_ = torso_boundaries(mesh, space_.boundary(), params.interface);
     require_connected(mesh);
-    const LocalMesh& local = space_.local();
+    const LocalMesh& local = local_of(space_);
     Vector fixed = Vector::Zero(local.layout().owned());
-    for (const Index unknown : cavity_.unknowns) {
+    for (const Index unknown : cavity().unknowns) {
       if (local.layout().owns(unknown)) fixed[unknown - local.layout().first()] = 1;
     }
     const auto tensor = [&](Index e) {
@@ -80,41 +82,11 @@ class PassiveTorso {
                                                   limits_, "the torso");
   }
 
-  /// The skin is the piece of the boundary that reaches furthest out.
-  void find_surfaces(const Mesh& mesh, const std::vector<int>& tags) {
-    const Surface& boundary = space_.boundary();
-    const std::vector<Index> piece = connected_parts(count(boundary.nodes), boundary.triangles);
-    const Index outermost = piece[std::ranges::max(
-        nodes_of(boundary.triangles), {}, [&](Index node) { return boundary.nodes[node].x(); })];
-    const auto outside = [&](Index t) { return piece[boundary.triangles[t][0]] == outermost; };
-    std::vector<Triangle> faces = boundary.triangles;
-    for (Index& node : faces | std::views::join) node = boundary.numbers[node];
-    const std::vector<int> found = tags_of(mesh, faces, tags);
-    const std::set<int> present(found.begin(), found.end());
-    for (const int tag : tags)
-      require_tag(mesh, present, tag, "boundary triangle", "torso.interface");
-    const auto meets_heart = [&](Index t) {
-      return tags.empty() ? !outside(t) : std::ranges::count(tags, found[t]) > 0;
-    };
-    cavity_ = part_of(boundary, meets_heart);
-    skin_ = part_of(boundary, [&](Index t) { return outside(t) && !meets_heart(t); });
-    if (cavity_.triangles.empty()) {
-      throw InputError(mesh.name +
-                       ": has no cavity for the heart. Leave the myocardium out of the torso's "
-                       "mesh, or name the surface that meets it in torso.interface.");
-    }
-    if (skin_.triangles.empty()) {
-      throw InputError(
-          text(mesh.name, ": torso.interface, with tags ", listed(tags),
-               ", takes in the whole skin. Name only the surface that meets the heart."));
-    }
-  }
-
   /// A piece of the mesh that does not touch the heart has no defined potential.
   void require_connected(const Mesh& mesh) const {
     const std::vector<Index> piece = connected_parts(count(mesh.nodes), mesh.tetrahedra);
     std::set<Index> reached;
-    for (const Triangle& t : cavity_.triangles) reached.insert(piece[cavity_.numbers[t[0]]]);
+    for (const Triangle& t : cavity().triangles) reached.insert(piece[cavity().numbers[t[0]]]);
     for (const Tetrahedron& t : mesh.tetrahedra) {
       if (reached.contains(piece[t[0]])) continue;
       throw InputError(text(mesh.name, ": the piece at ", mesh.nodes[t[0]],
@@ -126,8 +98,7 @@ class PassiveTorso {
   Space space_;
   SolverFactory solver_;
   Convergence limits_;
-  Surface cavity_;
-  Surface skin_;
+  TorsoBoundaries boundaries_;
   std::shared_ptr<DirichletProblem> problem_;
 };
 

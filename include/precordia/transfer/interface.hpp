@@ -19,9 +19,9 @@ struct InterfaceGap {
 struct Interface {
   Surface heart;               ///< in the torso's axes
   std::vector<Entry> weights;  ///< from the transfer policy
-  std::shared_ptr<const detail::SparseMatrix>
+  std::shared_ptr<const DistributedMatrix>
       matrix;  ///< the same, from the heart's unknowns to the torso's
-  std::shared_ptr<const detail::SparseMatrix> transpose;
+  std::shared_ptr<const DistributedMatrix> transpose;
   InterfaceGap gap;
 };
 
@@ -82,7 +82,7 @@ Interface make_interface(const Transfer& transfer, const Heart& heart, const Spa
   interface.gap = checked_gap(heart, interface.heart, cavity);
   interface.weights = transfer.weights(interface.heart, cavity, comm);
 
-  const Layout& rows = torso_space.local().layout();
+  const Layout& rows = local_of(torso_space).layout();
   std::vector<Entry> mine;
   Vector sums = Vector::Zero(count(cavity.nodes));
   for (const Entry& w : interface.weights) {
@@ -96,7 +96,7 @@ Interface make_interface(const Transfer& transfer, const Heart& heart, const Spa
     throw Error(text("the transfer's weights for the cavity at ", cavity.nodes[row], " sum to ",
                      sums[row], ". They must sum to 1."));
   }
-  interface.matrix = std::make_shared<SparseMatrix>(rows, heart_space.local().layout(), mine);
+  interface.matrix = std::make_shared<SparseMatrix>(rows, local_of(heart_space).layout(), mine);
   interface.transpose = std::make_shared<SparseMatrix>(interface.matrix->transposed());
   return interface;
 }

@@ -28,9 +28,9 @@ struct TorsoParams {
 /// returns the potential everywhere; `transposed` is its transpose. `medium` says what the heart's
 /// currents flow in, given the heart's own matrix.
 template <class T>
-concept TorsoModel =
+concept TorsoSolver =
     std::constructible_from<T, const Mesh&, const typename T::Params&, const Communicator&> &&
-    requires(T torso, const T& constant, const Fields& field, const detail::SparseMatrix& bulk,
+    requires(T torso, const T& constant, const Fields& field, const DistributedMatrix& bulk,
              const Interface& interface) {
       { constant.space() } -> std::convertible_to<const Space&>;
       { constant.cavity() } -> std::convertible_to<const Surface&>;

@@ -1,0 +1,191 @@
+#pragma once
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "precordia/anatomy/heart.hpp"
+#include "precordia/fem/assembly.hpp"
+#include "precordia/fem/dirichlet.hpp"
+#include "precordia/linalg/amg.hpp"
+#include "precordia/mesh/intersections.hpp"
+#include "precordia/torso/boundaries.hpp"
+#include "precordia/transfer/interface.hpp"
+
+namespace precordia {
+namespace detail {
+
+/// A turn about a centre and a shift, which can be taken in part.
+struct RigidPath {
+  Point centre;
+  Point shift;
+  Point axis;
+  double degrees = 0;
+
+  /// Where a point goes between two stages, from 0 to 1, of the way.
+  [[nodiscard]] Point carry(const Point& point, double from, double to) const {
+    return centre + to * shift + turned(point - centre - from * shift, axis, (to - from) * degrees);
+  }
+};
+
+/// The shift that lays the heart, in the axes of its mesh, into the cavity: none if it is there
+/// already, and else the one found by iterating on closest points.
+inline Point shift_into(const Mesh& heart, const Surface& cavity) {
+  const std::vector<Triangle> triangles = boundary_triangles(heart);
+  const SurfaceSearch search(heart.nodes, triangles);
+  const auto gap = [&](const Point& shift) {
+    double total = 0;
+    for (const Point& node : cavity.nodes) total += search.closest(node - shift).distance;
+    return total / count(cavity.nodes);
+  };
+  Eigen::AlignedBox3d ours;
+  Eigen::AlignedBox3d theirs;
+  for (const Index node : nodes_of(triangles)) ours.extend(heart.nodes[node]);
+  for (const Point& node : cavity.nodes) theirs.extend(node);
+  Point shift = theirs.center() - ours.center();
+  const double size = theirs.diagonal().norm();
+  const Index stride = count(cavity.nodes) / 2000 + 1;
+  for (int round = 0; round < 200; ++round) {
+    Point pull = Point::Zero();
+    for (Index i = 0; i < count(cavity.nodes); i += stride) {
+      const SurfacePoint nearest = search.closest(cavity.nodes[i] - shift);
+      pull += cavity.nodes[i] - shift;
+      for (int k = 0; k < 3; ++k)
+        pull -= nearest.weights[k] * heart.nodes[triangles[nearest.triangle][k]];
+    }
+    pull *= 2.0 * stride /
+            count(cavity.nodes);  // a third of the points feel a shift in any one direction
+    shift += pull;
+    if (pull.norm() < 1e-6 * size) break;
+  }
+  if (gap(Point::Zero()) < gap(shift) + size / 1000) shift.setZero();
+  if (const double left = gap(shift); left > std::max(size / 50, typical_edge(cavity) / 4)) {
+    throw InputError(text(heart.name, ": fits the torso's cavity no better than ", rounded(left),
+                          " mm on average, so the torso cannot follow it. Mesh the torso around "
+                          "this heart, in the same axes, or leave out torso.follow."));
+  }
+  return shift;
+}
+
+/// Moves a torso's cavity rigidly while its skin stays.
+///
+/// Each node takes a share of the motion, which is harmonic between 1 on the cavity and 0 on the
+/// skin. The way is taken in steps, and an element that has been squeezed stiffens for the next.
+class TorsoDeformation {
+ public:
+  TorsoDeformation(Mesh mesh, Communicator comm)
+      : mesh_(std::move(mesh)), comm_(std::move(comm)), given_(mesh_.nodes.size(), -1) {
+    boundary_ = boundary_triangles(mesh_);
+    const std::vector<Index> piece = connected_parts(count(mesh_.nodes), boundary_);
+    const Index skin = piece[outermost_node(mesh_.nodes, boundary_)];
+    for (const Index node : nodes_of(boundary_)) given_[node] = piece[node] == skin ? 0 : 1;
+    for (const Tetrahedron& t : mesh_.tetrahedra) volumes_.push_back(signed_volume(mesh_.nodes, t));
+  }
+
+  [[nodiscard]] Mesh along(const RigidPath& path) && {
+    require_room(path);
+    for (double done = 0, step = 1; done < 1;) {
+      const Vector shares = harmonic_shares();
+      for (step = std::min(2 * step, 1 - done);; step /= 2) {
+        std::vector<Point> nodes = mesh_.nodes;
+        for (Index i = 0; i < count(nodes); ++i)
+          nodes[i] += shares[i] * (path.carry(nodes[i], done, done + step) - nodes[i]);
+        const std::optional<Index> crushed = first_crushed(nodes);
+        if (!crushed) {
+          mesh_.nodes = std::move(nodes);
+          break;
+        }
+        if (step > 0.004) continue;
+        throw InputError(text(mesh_.name, ": can follow only ", std::floor(100 * done),
+                              "% of the heart's motion before its element at ",
+                              centroid(mesh_.nodes, mesh_.tetrahedra[*crushed]),
+                              " has no room. Move the heart less, or mesh the torso around it."));
+      }
+      done = step == 1 - done ? 1 : done + step;
+    }
+    return std::move(mesh_);
+  }
+
+ private:
+  void require_room(const RigidPath& path) const {
+    Mesh surfaces{.nodes = mesh_.nodes, .triangles = boundary_};
+    for (Index i = 0; i < count(given_); ++i) {
+      if (given_[i] == 1) surfaces.nodes[i] = path.carry(surfaces.nodes[i], 0, 1);
+    }
+    for (const Intersection& found : intersections(surfaces, 0, 1000)) {
+      if (given_[found.edge[0]] == given_[boundary_[found.triangle][0]]) continue;
+      throw InputError(text(
+          mesh_.name, ": has no room for the moved heart, which would pass through the skin at ",
+          found.place, ". Move it less."));
+    }
+  }
+
+  /// An element's volume over what it was at the start.
+  [[nodiscard]] double swelling(const std::vector<Point>& nodes, Index element) const {
+    return signed_volume(nodes, mesh_.tetrahedra[element]) / volumes_[element];
+  }
+
+  /// An element that would lose much of its volume in one step, or nearly all in the end.
+  [[nodiscard]] std::optional<Index> first_crushed(const std::vector<Point>& nodes) const {
+    for (Index e = 0; e < count(volumes_); ++e) {
+      if (swelling(nodes, e) < std::max(0.6 * swelling(mesh_.nodes, e), 0.01)) return e;
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] Vector harmonic_shares() const {
+    const Space space(mesh_, 1, comm_);
+    const auto stiffness = [&](Index local) {
+      // Small elements, which lie at the heart and matter most, are also the stiffer.
+      const Index e = local_of(space).elements[local];
+      return Tensor::isotropic(std::pow(std::min(swelling(mesh_.nodes, e), 1.0), -3) /
+                               std::cbrt(std::abs(volumes_[e])));
+    };
+    Vector fixed(space.points().size());
+    Vector given(fixed.size());
+    for (Index i = 0; i < fixed.size(); ++i) {
+      fixed[i] = given_[space.node_numbers()[i]] >= 0 ? 1 : 0;
+      given[i] = given_[space.node_numbers()[i]] == 1 ? 1 : 0;
+    }
+    DirichletProblem problem(stiffness_matrix(space, stiffness), fixed, make_solver<Amg>,
+                             {.tolerance = 1e-8}, "the torso's deformation");
+    return space.gather(problem.solve(Fields(given)).values());
+  }
+
+  Mesh mesh_;
+  Communicator comm_;
+  std::vector<int> given_;  // each node's share of the motion, or -1 within the volume
+  std::vector<Triangle> boundary_;
+  std::vector<double> volumes_;
+};
+
+}  // namespace detail
+
+/// Collective. The torso, deformed so that its cavity lies where the heart has been moved to.
+///
+/// The skin stays, and so do the mesh's elements and tags; organs give way to the heart. Before its
+/// motion the heart must fit the cavity, but for a translation. `interface` is as in TorsoParams.
+/// Throws InputError if the motion leaves no room.
+inline Mesh following(const Mesh& torso, const Heart& heart,
+                      const std::vector<int>& interface = {}) {
+  Mesh mesh = detail::validated(torso);
+  detail::require_volume(mesh, "a torso");
+  const Surface cavity =
+      detail::torso_boundaries(mesh, Space(mesh, 1, heart.communicator()).boundary(), interface)
+          .cavity;
+  Point centre = Point::Zero();
+  for (const Point& node : cavity.nodes) centre += node / detail::count(cavity.nodes);
+  const Placement& placement = heart.placement();
+  Eigen::Matrix3d rotation;
+  rotation << placement.axes[0], placement.axes[1], placement.axes[2];
+  const Eigen::AngleAxisd turn(rotation);
+  const Point shift =
+      placement(centre - detail::shift_into(detail::anatomy_of(heart).input(), cavity)) - centre;
+  return detail::TorsoDeformation(std::move(mesh), heart.communicator())
+      .along({centre, shift, turn.axis(), turn.angle() / detail::degree});
+}
+
+}  // namespace precordia
