@@ -1,6 +1,6 @@
-"""Checks the layering, compiles each header alone with warnings as errors, and runs clang-tidy.
+"""Checks the layering and the docs, compiles each header alone with warnings as errors, and runs clang-tidy.
 
-Usage: check_sources.py BUILD_DIR [layers] [headers] [tidy]
+Usage: check_sources.py BUILD_DIR [layers] [docs] [headers] [tidy]
 """
 
 import functools
@@ -40,6 +40,22 @@ def layering_faults() -> list[str]:
         for other in includes(path)
         if LAYERS.index(other.parent.name) > LAYERS.index(path.parent.name)
     ]
+
+
+def doc_faults() -> list[str]:
+    """Every link leads somewhere, and every block of C++ stands in an example."""
+    examples = "".join("".join(path.read_text().split()) for path in (ROOT / "examples").glob("*.cpp"))
+    faults = []
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        text = page.read_text()
+        blocks = re.findall(r"```cpp\n(.*?)```", text, re.DOTALL)
+        faults += [f"{page}: no example has\n{block}" for block in blocks if "".join(block.split()) not in examples]
+        for name, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", text):
+            target = page.parent / name if name else page
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor and target.exists() else []
+            if not target.exists() or (anchor and anchor not in (re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings)):
+                faults.append(f"{page}: the link to {name}#{anchor} leads nowhere")
+    return faults
 
 
 def compiler_flags(build: Path) -> list[str]:
@@ -90,9 +106,10 @@ def tidy_faults(folders: list[str], flags: list[str], scratch: Path) -> list[str
 
 
 def main() -> int:
-    checks = sys.argv[2:] or ["layers", "headers", "tidy"]
+    checks = sys.argv[2:] or ["layers", "docs", "headers", "tidy"]
     flags = compiler_flags(Path(sys.argv[1]))
     faults = layering_faults() if "layers" in checks else []
+    faults += doc_faults() if "docs" in checks else []
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(3) as pool:
         jobs = []
         if "tidy" in checks:

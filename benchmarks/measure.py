@@ -23,9 +23,14 @@ REFERENCE = Path(sys.argv[1]).resolve()
 SLAB = REFERENCE / "cases" / "niederer.toml"
 BEAT = REFERENCE / "cases" / "subject_beat.toml"
 QRS = REFERENCE / "cases" / "subject_qrs.toml"
+MEASURED = REFERENCE / "data" / "subject" / "measured_ecg.csv"
 ACCURATE = ROOT / "examples" / "cases" / "niederer_accurate.toml"
 SCRATCH = tempfile.TemporaryDirectory()
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1")
+
+
+def rmse(ours: np.ndarray, reference: np.ndarray) -> float:
+    return float(np.mean(np.linalg.norm(ours - reference, axis=0) / np.linalg.norm(reference, axis=0)))
 
 
 class Run:
@@ -49,9 +54,15 @@ class Run:
     def probes(self) -> list[float]:
         return [round(float(row.split(",")[1]), 2) for row in (self.folder / "activation.csv").read_text().split()[1:]]
 
+    def leads(self) -> np.ndarray:
+        return np.loadtxt(self.folder / "ecg.csv", delimiter=",", skiprows=1)[:, 1:]
+
     def rmse(self, reference: "Run") -> float:
-        ours, theirs = (np.loadtxt(run.folder / "ecg.csv", delimiter=",", skiprows=1)[:, 1:] for run in (self, reference))
-        return float(np.mean(np.linalg.norm(ours - theirs, axis=0) / np.linalg.norm(theirs, axis=0)))
+        return rmse(self.leads(), reference.leads())
+
+    def maps(self, times: range) -> np.ndarray:
+        with h5py.File(self.folder / "bspm.h5") as file:
+            return np.array([frame["potential"][:, 0] for time in times for frame in file["frames"].values() if frame["time"][0, 0] == time])
 
     def field(self, name: str) -> np.ndarray:
         with h5py.File(self.folder / "heart.h5") as file:
@@ -86,7 +97,9 @@ def beat() -> None:
 
 
 def shortcuts() -> None:
-    fast, exact = (Run(BEAT, "output.maps=0", "output.heart=500", f"solver.exact={flag}", ranks=2) for flag in ("false", "true"))
+    fast, exact = (Run(BEAT, f"output.maps={every}", "output.heart=500", f"solver.exact={flag}", ranks=2) for every, flag in ((1, "false"), (25, "true")))
+    times = range(25, 400, 25)
+    print(f"maps: at most {(np.linalg.norm(fast.maps(times) - exact.maps(times), axis=1) / np.linalg.norm(exact.maps(times), axis=1)).max():.2%}")
     print(f"against solver.exact: ECG {fast.rmse(exact):.3%}, in {fast.total:.0f} s against {exact.total:.0f} s")
     activation = fast.field("activation_time") - exact.field("activation_time")
     duration = fast.field("repolarisation_time") - exact.field("repolarisation_time") - activation
@@ -119,11 +132,31 @@ def ranks() -> None:
 def paper() -> None:
     run = Run(QRS, ranks=2)
     print(f"subject_qrs: {run.nodes} unknowns, {run.total:.0f} s, {run.memory:.0f} MB")
+    fitted = Run(QRS, "torso.coupling=two-way", "torso.conductivity={20=0.2,21=0.04,22=0.7}", "output.maps=0", "output.heart=0", f"output.measured={MEASURED}", ranks=2)
+    print(f"its fitted sites, two-way, against the measured QRS: {fitted.summary['measured']['mean_correlation']:.2f}")
 
 
 def paper_p2() -> None:
     run = Run(QRS, "heart.order=2", ranks=2)
     print(f"subject_qrs in P2: {run.nodes} unknowns, {run.total:.0f} s, {run.memory:.0f} MB")
+
+
+def pacing() -> None:
+    """The paper's four beats at 800 ms, against one beat after the cells have taken three alone."""
+    quiet = ("output.maps=0", "time.end=3200", "heart.period=800")
+    paced = Run(BEAT, *quiet, "heart.prepace={beats=0}", ranks=2)
+    last = paced.leads()[2400:2901]
+    print(f"four beats: {paced.total:.0f} s; QT {paced.summary['measurements']['qt_ms']:.0f} ms; the third differs from the fourth by {rmse(paced.leads()[1600:2101], last):.1%}")
+    for beats in (0, 3, 10):
+        run = Run(BEAT, "output.maps=0", f"heart.prepace={{beats={beats}}}", ranks=2)
+        print(f"{beats} beats alone: {run.total:.0f} s; QT {run.summary['measurements']['qt_ms']:.0f} ms; {rmse(run.leads(), last):.1%} from the fourth")
+
+
+def resolution() -> None:
+    quiet = ("output.maps=0", "time.end=450")
+    usual = Run(BEAT, *quiet, ranks=2)
+    for setting in ("heart.refine=0", "torso.order=2", "time.step=0.025", "time.integrator=bdf2"):
+        print(f"{setting}: {Run(BEAT, *quiet, setting, ranks=2).rmse(usual):.1%}", flush=True)
 
 
 def convergence() -> None:
@@ -160,7 +193,7 @@ def invariance() -> None:
     demo = Path(tempfile.mkdtemp(dir=SCRATCH.name))
     subprocess.run([PROGRAM, "demo", "--out", demo, "--set", "heart.refine=0", "--set", "time.end=1"], capture_output=True, check=True)
     subject = REFERENCE / "data" / "subject"
-    for case, heart, extra in ((BEAT, subject / "heart_2mm.msh", [f"output.measured={subject / 'measured_ecg.csv'}"]), (demo / "case.toml", demo / "heart.msh", [])):
+    for case, heart, extra in ((BEAT, subject / "heart_2mm.msh", [f"output.measured={MEASURED}"]), (demo / "case.toml", demo / "heart.msh", [])):
         quiet = ("output.maps=0", "output.heart=0")
         run = Run(case, *quiet, *extra, ranks=2)
         print({key: value for key, value in run.summary["measurements"].items() if key != "leads"})
@@ -175,7 +208,7 @@ def kernels() -> None:
 
 
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, invariance, convergence, paper_p2)}
+    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, invariance, resolution, pacing, convergence, paper_p2)}
     for section in sys.argv[2:] or sections:
         print(f"== {section}", flush=True)
         sections[section]()

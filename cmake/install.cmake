@@ -15,3 +15,18 @@ install(FILES cmake/precordia-dependencies.cmake ${PROJECT_BINARY_DIR}/precordia
               ${PROJECT_BINARY_DIR}/precordia-config-version.cmake DESTINATION ${package_dir})
 install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR TGZ)
+  set(CPACK_SOURCE_GENERATOR "")
+  set(CPACK_PACKAGE_VENDOR Precordia)
+  set(CPACK_PACKAGE_CONTACT Precordia)
+  set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+  # The program runs without these; the headers need them.
+  string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenmpi-dev libeigen3-dev libnanoflann-dev libxsimd-dev
+         libmetis-dev libhypre-dev libhdf5-openmpi-dev libpugixml-dev zlib1g-dev libgmsh-dev)
+  include(CPack)
+endif()

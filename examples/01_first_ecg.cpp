@@ -4,7 +4,7 @@
 //   div((Di + De) grad u) = -div(Di grad V)            in the muscle, joined to
 //   div(sigma grad u) = 0                              in the water
 //
-// Run it with: ./run examples && build/examples/01_first_ecg
+// Run it with: ./run examples && build-examples/01_first_ecg
 
 #include <iostream>
 #include <precordia/precordia.hpp>

@@ -1,7 +1,7 @@
 // The 12-lead ECG and body-surface maps of a beat, from your own meshes, into the working folder.
 // The heart's surfaces, fibres, early sites and cell types all follow from its shape.
 //
-// Run it with: mpirun -n 2 build/examples/02_own_meshes heart.msh torso.msh electrodes.csv 500
+// Run it with: mpirun -n 2 build-examples/02_own_meshes heart.msh torso.msh electrodes.csv 500
 
 #include <cstdlib>
 #include <iostream>

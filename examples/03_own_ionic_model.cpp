@@ -5,7 +5,7 @@
 //
 // While h is still 1, a front travels at sqrt(k D / 2) (1 - 2 a), which the example compares with.
 //
-// Run it with: build/examples/03_own_ionic_model
+// Run it with: build-examples/03_own_ionic_model
 
 #include <array>
 #include <cmath>

@@ -1,7 +1,7 @@
 // A transfer of your own: each node of the torso's cavity takes the potential of the heart's
 // nearest node. It is compared with the L2 transfer, for a Vm that rises along x.
 //
-// Run it with: build/examples/04_own_transfer heart.msh torso.msh electrodes.csv
+// Run it with: build-examples/04_own_transfer heart.msh torso.msh electrodes.csv
 
 #include <algorithm>
 #include <cmath>

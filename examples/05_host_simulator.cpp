@@ -1,7 +1,7 @@
 // A host simulator that owns MPI, the meshes and the time loop, and wants only the potentials of
 // its own Vm: here a front that crosses a cube of muscle, in a cube of salt water, at 0.5 m/s.
 //
-// Run it with: mpirun -n 2 build/examples/05_host_simulator
+// Run it with: mpirun -n 2 build-examples/05_host_simulator
 
 #include <mpi.h>
 

@@ -83,7 +83,8 @@ class Simulation {
     if (given.model == "recorded") {
       return Recorded::Params{
           given.vm ? Recorded::Quantity::vm : Recorded::Quantity::extracellular_potential,
-          std::move(signals), given.tissue, (given.vm ? *given.vm : *given.ue).string(), given.replays() ? read_recording(*given.vm, comm) : Recording()};
+          std::move(signals), given.tissue, (given.vm ? *given.vm : *given.ue).string(),
+          given.replays() ? read_recording(*given.vm, comm) : Recording()};
     }
     using detail::Equations;
     return AnyHeart::Simulated{given.tissue, given.propagation,
@@ -116,8 +117,12 @@ class Simulation {
     if (!torso.two_way && !settings.heart.ue) {
       comm.warn(
           "one-way coupling insulates the heart, so ECG amplitudes are overestimated, several "
-          "times at a human torso conductivity. See docs/models.md.");
+          "times at a human torso conductivity. See docs/choosing.md.");
     }
+    if (settings.heart.model == "bidomain" && settings.heart.propagation.velocity)
+      comm.warn(
+          "tuning speeds scales the bidomain's conductivities, and with them its ECG. To keep "
+          "them, set heart.velocity = \"physical\" and heart.fast_layer = false.");
     if (torso.follow && !settings.heart.motion)
       comm.warn(
           "torso.follow has no effect, as the case has neither heart.translate nor heart.rotate.");

@@ -19,7 +19,7 @@ inline std::string figure_svg(const std::string& title, const std::vector<Curve>
   constexpr int height = 150;
   const Signals& first = curves.front().leads;
   std::string svg = fmt::format(
-      R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" width="{0}" font-family="sans-serif" font-size="12">)"
+      R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" width="{0}" height="{1}" font-family="sans-serif" font-size="12">)"
       R"(<rect width="{0}" height="{1}" fill="white"/><text x="10" y="20" font-size="15">{2}, 0 to {3:g} ms</text>)",
       4 * width, 3 * height + 60, title, first.times.back());
   for (std::size_t c = 0; c < curves.size(); ++c) {

@@ -1,7 +1,7 @@
 // The paper's first table: its one-way models, and our two-way pseudo-bidomain, against the fully
 // coupled bidomain (FCHT), all with the same tensors.
 //
-//   build/bin/study_models --small
+//   ./run studies && build/bin/study_models --small
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 // torso meshed around the moved heart. The paper's method leaves the torso as it is; ours deforms
 // it.
 //
-//   build/bin/study_position --small
+//   ./run studies && build/bin/study_position --small
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 // The paper's second table: one EP solution on a ladder of torso meshes, against the finest.
 //
-//   build/bin/study_resolution --small
+//   ./run studies && build/bin/study_resolution --small
 
 #include <array>
 #include <map>

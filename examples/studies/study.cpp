@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <fstream>
 #include <optional>
+#include <set>
 
 #include "figure.hpp"
 #include "precordia/anatomy/builtin.hpp"
@@ -20,6 +21,7 @@ struct Study::State {
   bool small = false;
   int torso_order = 1;
   double end = 120;
+  Tissue tissue;
   std::filesystem::path out;
   AnatomySurfaces surfaces;
   std::vector<NamedPoint> electrodes;
@@ -112,11 +114,14 @@ Mesh Study::following(const Mesh& torso, const Motion& motion) const {
 }
 
 Outcome Study::simulate(Equations equations, const Mesh& torso, const Link& link) const {
-  // A tenth or so of the usual membrane area widens the front until these meshes resolve it, and
-  // speeds it enough to need no fast layer.
+  // A tenth or so of the usual membrane area widens the front until a mesh of the whole heart can
+  // carry it, and speeds it enough to need no fast layer.
+  const Tissue& tissue = state_->tissue;
+  const double slowest = (1 / (1 / tissue.intra.array() + 1 / tissue.extra.array())).minCoeff();
+  const double diffusivity = small() ? 0.3 : 0.12;  // mm²/ms
   const Bidomain<Ttp06, Bdf2Imex>::Params ep{
-      .tissue = {.intra = {0.3, 0.03, 0.03}, .extra = {0.3, 0.12, 0.12}},
-      .propagation = {.chi = small() ? 8.0 : 20.0,
+      .tissue = tissue,
+      .propagation = {.chi = slowest / diffusivity / Propagation().capacitance,
                       .velocity = std::nullopt,
                       .fast_layer = std::nullopt,
                       .step = small() ? 0.1 : 0.05},
@@ -129,14 +134,15 @@ Outcome Study::simulate(Equations equations, const Mesh& torso, const Link& link
 Outcome Study::replay(const Mesh& torso, const Link& link, const Motion& motion) const {
   if (!state_->recording) {
     const Velocity speeds = small() ? Velocity{0.8, 0.7, 0.6} : Velocity{0.6, 0.4, 0.3};
-    Monodomain<Ttp06, Bdf2Imex> model(
-        *state_->heart, {.propagation = {.velocity = speeds}, .cell = {Ttp06::Type::epi}});
+    Monodomain<Ttp06, Bdf2Imex> model(*state_->heart, {.tissue = state_->tissue,
+                                                       .propagation = {.velocity = speeds},
+                                                       .cell = {Ttp06::Type::epi}});
     VmRecorder vm;
     run(model, state_->end, 1.0, vm);
     state_->recording = vm.recording();
   }
   return solve<Recorded>(*state_, state_->heart->moved(motion), torso,
-                         {.recording = *state_->recording}, link);
+                         {.tissue = state_->tissue, .recording = *state_->recording}, link);
 }
 
 void Study::say(const std::string& line) const {
@@ -149,7 +155,8 @@ void Study::publish(const Table& table, const std::string& title,
   std::string csv;
   for (const std::vector<std::string>& row : table) {
     fmt::print("| {} |\n", fmt::join(row, " | "));
-    if (csv.empty()) fmt::print("|{}\n", fmt::join(std::vector<std::string>(row.size(), "---|"), ""));
+    if (csv.empty())
+      fmt::print("|{}\n", fmt::join(std::vector<std::string>(row.size(), "---|"), ""));
     csv += fmt::format("{}\n", fmt::join(row, ","));
   }
   write_file(state_->out / "table.csv", csv);
@@ -161,9 +168,9 @@ int run_study(int argc, char** argv, const std::string& name,
               const std::function<void(const Study&)>& work) {
   const Environment env(argc, argv);
   const bool speaks = env.world().rank() == 0;
-  // A moved heart leaves a gap, and would say so for every case.
-  env.world().on_warning([](const std::string& message) {
-    if (message.find("from the torso's cavity") == std::string::npos)
+  // Each model repeats the warnings of the last, and a moved heart is meant to leave a gap.
+  env.world().on_warning([said = std::set<std::string>()](const std::string& message) mutable {
+    if (said.insert(message).second && message.find("from the torso's cavity") == std::string::npos)
       fmt::print(stderr, "warning: {}\n", message);
   });
   const auto state = std::make_shared<Study::State>();
@@ -185,6 +192,13 @@ int run_study(int argc, char** argv, const std::string& name,
   app.add_option("--torso-order", state->torso_order,
                  "The order of the torso's elements (default: 1)");
   app.add_option("--end", end, "The end time, in ms (default: 120)")->check(CLI::Range(2.0, 1e4));
+  using Triple = std::array<double, 3>;
+  app.add_option_function<Triple>(
+      "--intra", [&state](const Triple& v) { state->tissue.intra = {v[0], v[1], v[2]}; },
+      "Intracellular conductivities along fibre, sheet and normal, in S/m");
+  app.add_option_function<Triple>(
+      "--extra", [&state](const Triple& v) { state->tissue.extra = {v[0], v[1], v[2]}; },
+      "Extracellular ones");
   app.add_flag("--small", state->small, "Coarse meshes and few cases, for a quick try");
   app.add_option("--out", state->out, "The folder for the results");
   try {

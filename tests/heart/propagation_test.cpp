@@ -163,4 +163,20 @@ TEST_CASE("mistakes and runaway cells throw on every rank", "[heart][mpi]") {
   }
 }
 
+TEST_CASE("the caller's floating-point mode is as it was, after a step and after a failure",
+          "[heart]") {
+  const auto keeps_subnormals = [] {
+    const volatile double smallest = std::numeric_limits<double>::min();
+    return smallest / 4 > 0;
+  };
+  REQUIRE(keeps_subnormals());
+  Params params = planar();
+  params.propagation.stimuli.push_back({.start = 1, .amplitude = 1e30});
+  Monodomain<Ttp06> model(Heart(slab({2, 0.5, 0.5}, 0.25), {}, World()), params);
+  model.advance_to(1);
+  CHECK(keeps_subnormals());
+  CHECK_THROWS(model.advance_to(2));
+  CHECK(keeps_subnormals());
+}
+
 }  // namespace propagation_test

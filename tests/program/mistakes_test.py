@@ -61,6 +61,31 @@ class Mistakes(ProgramTest):
         far.write_text("name,x,y,z\nV1,900,0,0\n")
         self.in_demo(f"torso.electrodes={far}", "far.csv", "electrode V1", "from the skin", ranks=1)
 
+    def test_faulty_files(self):
+        twice = self.fresh() / "twice.csv"
+        twice.write_text("name,x,y,z\nV1,1,2,3\nv1,4,5,6\n")
+        self.in_demo(f"torso.electrodes={twice}", "twice.csv:3", "v1", ranks=1)
+        case = self.slab(SLAB.replace("box = [6, 2, 1]\nspacing = 0.25", "mesh = 'one.pts'").replace('probes = "probes.csv"', ""))
+        sound = {"pts": "4\n0 0 0\n900 0 0\n0 900 0\n0 0 900\n", "elem": "1\nTt 0 1 2 3 1\n", "lon": "1\n1 0 0\n"}
+        for extension, text, *parts in (
+            ("lon", "1\n0 0 0\n", "tetrahedron 0", "is zero"),
+            ("pts", sound["pts"].replace("0 0 900", "400 400 0"), "one.pts", "is flat"),
+            ("pts", sound["pts"].replace("900", "9"), "one.pts", "too small", "heart.unit"),
+            ("pts", "1000000000000\n0 0 0\n", "one.pts:1", "1000000000000"),
+            ("elem", "1\nHx 0 1 2 3 0 1 2 3 1\n", "one.elem:2", "tetrahedra"),
+        ):
+            for name, contents in {**sound, extension: text}.items():
+                (case.parent / f"one.{name}").write_text(contents)
+            self.refused(case, ["heart.fibres=fibre"], *parts, ranks=1)
+            call("check", case, settings=["heart.fibres=fibre"], status=2)
+
+    def test_warnings(self):
+        few = self.fresh() / "few.csv"
+        few.write_text("".join((self.demo / "electrodes.csv").read_text().splitlines(keepends=True)[:-1]))
+        log = call("check", self.demo / "case.toml", settings=[*QUICK, f"torso.electrodes={few}", "torso.follow=true", "heart.vm=a.csv"]).stderr
+        for part in ("few.csv: lacks V6", "too coarse for the wave", "torso.follow has no effect", "heart.vm has no effect"):
+            self.assertIn(part, log)
+
     def test_a_solver_that_does_not_converge(self):
         self.in_demo("solver.max_iterations=2", "did not converge", "solver.max_iterations", status=1)
 

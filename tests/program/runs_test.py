@@ -1,14 +1,25 @@
 """Ranks, checkpoints and interruptions, on the demo's heart without refinement."""
 
+import os
 import resource
+import shutil
 import signal
 import subprocess
 import time
 import unittest
+from pathlib import Path
 
-from support import ProgramTest, call, command, mean_rmse, read_table
+from support import PROGRAM, ProgramTest, call, command, mean_rmse, read_table
 
 COARSE = ["heart.refine=0", "heart.velocity=[0.6,0.45,0.35]", "time.end=160", "output.maps=20", "output.heart=80"]
+
+
+def is_run_into(command_line, out):
+    try:
+        words = command_line.read_text(errors="replace").split("\0")
+    except OSError:
+        return False
+    return words[0] == PROGRAM and str(out) in words
 
 
 class Runs(ProgramTest):
@@ -47,6 +58,26 @@ class Runs(ProgramTest):
             self.assertEqual(process.returncode, status)
             self.assertGreaterEqual(read_table(out / "ecg.csv")["time_ms"][-1], 10)
             self.resume(out)
+
+    def test_a_signal_to_one_rank_stops_all_with_a_checkpoint(self):
+        out = self.fresh()
+        with subprocess.Popen(command("run", self.case, "--out", out, settings=[*COARSE, "time.end=9000"], ranks=2), stderr=subprocess.PIPE, text=True) as launcher:
+            while launcher.poll() is None and not (out / "heart.xdmf").exists():
+                time.sleep(0.005)
+            ranks = [int(path.parent.name) for path in Path("/proc").glob("[0-9]*/cmdline") if is_run_into(path, out)]
+            os.kill(max(ranks), signal.SIGTERM)
+            self.assertEqual(launcher.stderr.read().count("error: stopped by a signal"), 1)
+        self.resume(out, ranks=3)
+
+    def test_files_of_every_format_version_still_open(self):
+        for stored in (Path(__file__).parent / "stored").iterdir():
+            wanted = self.run_case(stored / "case.toml")
+            out = shutil.copytree(stored, self.fresh() / "out")
+            resumed = self.run_case(stored / "case.toml", out=out, flags=["--resume"])
+            self.assertIn("Resuming at 2 ms", resumed.log)
+            self.assertAlmostEqual(resumed.activation["far"], wanted.activation["far"], delta=0.005)
+            replayed = self.run_case(stored / "case.toml", "heart.model=recorded", f"heart.vm={stored / 'heart.h5'}")
+            self.assertEqual(replayed.summary["time_ms"], 2)
 
     def test_a_disk_that_fills_leaves_the_last_checkpoint(self):
         out = self.run_case(self.case, *COARSE, "time.end=20", "output.checkpoint=20").folder

@@ -82,7 +82,7 @@ class AnatomyMesher {
     const Enclosure muscle(wall_.mesh.nodes, wall_.mesh.triangles);
     return tagged(remeshed(whole_, size), skin, [&](const Point& point) {
       if (meshes == Meshes::matching && muscle.contains(point)) return cavity;
-      return std::min(largest, cavity + 0.4 * wall.closest(point, 3 * largest).distance);
+      return std::min(largest, cavity + 0.25 * wall.closest(point, 4 * largest).distance);
     });
   }
 

@@ -11,6 +11,7 @@
 
 namespace precordia {
 
+/// The left one includes two thirds of the septum.
 enum class Ventricle { left, right };
 
 /// A place in the ventricles, in coordinates that mean the same in every heart.

@@ -12,6 +12,7 @@
 
 namespace precordia {
 
+/// A ball around a point, or around a place given by ventricular coordinates.
 struct Sphere {
   std::variant<Point, Location> centre = Point(Point::Zero());
   double radius = 0;  ///< mm

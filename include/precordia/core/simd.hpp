@@ -27,6 +27,7 @@ T select(bool condition, const T& a, const T& b) {
   return condition ? a : b;
 }
 
+/// x times x.
 template <Number T>
 T square(const T& x) {
   return x * x;

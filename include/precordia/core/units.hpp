@@ -7,6 +7,7 @@
 
 namespace precordia {
 
+/// The two spaces of the myocardium that conduct.
 enum class Domain { intracellular, extracellular };
 
 /// Conductivities along fibre, sheet and sheet normal, in S/m, typed by the space that conducts.
@@ -19,7 +20,9 @@ struct Conductivity {
   [[nodiscard]] Eigen::Array3d array() const { return {fibre, sheet, normal}; }
 };
 
+/// Of the cells and their gap junctions.
 using Intracellular = Conductivity<Domain::intracellular>;
+/// Of the space between the cells.
 using Extracellular = Conductivity<Domain::extracellular>;
 
 /// Conduction speeds along fibre, sheet and sheet normal, in m/s.

@@ -4,6 +4,7 @@
 
 namespace precordia {
 
+/// The release, as major.minor.patch.
 inline constexpr std::string_view version = "0.1.0";
 
 }  // namespace precordia

@@ -203,7 +203,13 @@ class Delineator {
     if (cut_short && height(speed_.times[sample]) > 0.5) return std::nullopt;
     // Early repolarisation of the last muscle to fire reaches 5% of the peak speed.
     const double level = floor + 0.06 * complex.peak_speed;
-    while (sample > complex.last && speed_.values[sample] < level) --sample;
+    // It fades slowly, though, whereas a slow last wave stops at once, when it reaches the surface.
+    for (; sample > complex.last && speed_.values[sample] < level; --sample) {
+      const double excess = speed_.values[sample] - floor;
+      const double after = speed_.values[speed_.sample_at(speed_.times[sample] + 5)] - floor;
+      if (excess > 0.025 * complex.peak_speed && after < excess / 3)
+        return speed_.times[sample] + 1;
+    }
     return sample + 1 < speed_.size() ? std::optional(speed_.crossing(sample, level))
                                       : std::nullopt;
   }

@@ -34,6 +34,9 @@ class ConductionMap {
         settings.fast_layer &&
         mark_layer(heart, space, *settings.fast_layer,
                    settings.stimuli.empty() ? settings.conduction : Conduction::normal);
+    if (!settings.velocity)
+      review_resolution(heart, tissue.order,
+                        map.healthy().series().minCoeff() / (settings.chi * settings.capacitance));
     if (!settings.velocity && !layered) return;
 
     CellTable typical(kinetics.value_count(), 1);
@@ -111,6 +114,18 @@ class ConductionMap {
                " mm and has gaps. Refine the mesh, or raise heart.fast_layer.thickness."));
     }
     return true;
+  }
+
+  /// An upstroke lasts about 1 ms, and so spreads over sqrt(D * 1 ms). The limit of 3.5 times that
+  /// lies between the Niederer slab's usable 0.2 mm grid and its 0.5 mm one.
+  static void review_resolution(const Heart& heart, int order, double diffusivity) {
+    const double size = element_size(heart.mesh());
+    const double allowed = 3.5 * order * std::sqrt(diffusivity);
+    if (size <= allowed) return;
+    heart.communicator().warn(
+        text(heart.mesh().name, ": is too coarse for the wave. Its edges are ", rounded(size),
+             " mm, and these conductivities need ", rounded(allowed, 2),
+             " mm or less, so speeds will be far off. Refine it, or give heart.velocity."));
   }
 
   void report(const Heart& heart, const WaveSampler& sampler, const TunedSpeed& speed) {

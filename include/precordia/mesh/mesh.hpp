@@ -9,7 +9,9 @@
 
 namespace precordia {
 
+/// Its four nodes, numbered from 0.
 using Tetrahedron = std::array<Index, 4>;
+/// Its three nodes, numbered from 0.
 using Triangle = std::array<Index, 3>;
 
 /// Values that a file gives at the nodes of a mesh.

@@ -1,0 +1,90 @@
+"""Uses the library as other projects do: installed, fetched from git, and as a package."""
+
+import os
+import shutil
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "program"))
+from support import MPIEXEC, ProgramTest, read_table
+
+SOURCE = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ["PRECORDIA_BUILD_DIR"])
+
+
+def shell(*words, status=0, **options):
+    done = subprocess.run(list(map(str, words)), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
+    if done.returncode != status:
+        raise AssertionError(f"{words} ended with {done.returncode}:\n{done.stdout}")
+    return done.stdout
+
+
+class Package(ProgramTest):
+    def build(self, source, *arguments, jobs=1):
+        folder = self.fresh()
+        shell("cmake", "-S", source, "-B", folder, "-DCMAKE_CXX_FLAGS=-O1", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", *arguments)
+        shell("cmake", "--build", folder, "--parallel", jobs)
+        self.assertNotRegex((folder / "compile_commands.json").read_text(), "-march|fast-math|_test")
+        return folder
+
+    def assert_first_example_runs(self, program):
+        # An approaching wave is positive.
+        self.assertRegex(shell(program), r"\n10 ms: (0\.[1-9]|[1-9])")
+
+    def test_installed(self):
+        prefix = self.fresh()
+        shell("cmake", "--install", BUILD, "--prefix", prefix)
+        built = self.build(shutil.copytree(SOURCE / "examples", self.scratch / "examples"), f"-DCMAKE_PREFIX_PATH={prefix}", jobs=2)
+        self.assert_first_example_runs(built / "01_first_ecg")
+        shell(built / "03_own_ionic_model")
+        shell(MPIEXEC, "-n", 2, built / "05_host_simulator")
+        if "PRECORDIA_HAS_GMSH" in os.environ:
+            folder = self.demo_files()
+            files = [folder / name for name in ("heart.msh", "torso.msh", "electrodes.csv")]
+            shell(built / "04_own_transfer", *files)
+            out = self.fresh()
+            shell(MPIEXEC, "-n", 2, built / "02_own_meshes", *files, 50, cwd=out)
+            ecg = read_table(out / "ecg.csv")
+            self.assertGreater(max(ecg["II"]), 0.3)
+            self.assertLess(min(ecg["V1"]), -0.3)
+            self.assertTrue((out / "bspm.xdmf").exists())
+
+    @unittest.skipUnless((SOURCE / ".git").exists(), "needs a git checkout")
+    def test_fetched(self):
+        """Without Gmsh or AVX, by clang++ if it is there, in two units that include everything."""
+        project = self.fresh()
+        shutil.copy(SOURCE / "examples" / "01_first_ecg.cpp", project)
+        (project / "other.cpp").write_text("#include <precordia/precordia.hpp>\n")
+        (project / "CMakeLists.txt").write_text(
+            "cmake_minimum_required(VERSION 3.22)\nproject(user LANGUAGES CXX)\ninclude(FetchContent)\n"
+            f"FetchContent_Declare(precordia GIT_REPOSITORY {SOURCE.as_uri()} GIT_TAG {shell('git', '-C', SOURCE, 'rev-parse', 'HEAD').strip()})\n"
+            "FetchContent_MakeAvailable(precordia)\nadd_executable(user 01_first_ecg.cpp other.cpp)\n"
+            "target_link_libraries(user PRIVATE precordia::precordia)\n")
+        compiler = shutil.which("clang++-19") or "c++"
+        self.assert_first_example_runs(self.build(project, "-DPRECORDIA_WITH_GMSH=OFF", f"-DCMAKE_CXX_COMPILER={compiler}") / "user")
+
+    @unittest.skipUnless("PRECORDIA_HAS_GMSH" in os.environ, "needs Gmsh")
+    def test_packed(self):
+        folder = self.fresh()
+        shell("cpack", "--config", BUILD / "CPackConfig.cmake", "-G", "TGZ", "-B", folder)
+        shutil.unpack_archive(next(folder.glob("*.tar.gz")), folder / "unpacked")
+        shell(next(folder.glob("unpacked/*/bin/precordia")), "demo", "--set", "heart.refine=0", "--set", "time.end=30", cwd=folder)
+        self.assertGreater(max(read_table(folder / "out" / "ecg.csv")["II"]), 0.1)
+
+    def test_a_faulty_policy_gets_a_short_error(self):
+        source = self.fresh() / "faulty.cpp"
+        uses = {"EpModel": "StaggeredCoupler<Faulty>", "TorsoSolver": "StaggeredCoupler<Recorded, Faulty>", "IonicModel": "Monodomain<Faulty>",
+                "InterfaceTransfer": "StaggeredCoupler<Recorded, TwoWayTorso<>, Faulty>", "TimeIntegrator": "Monodomain<Ttp06, Faulty>"}
+        source.write_text("#include <precordia/precordia.hpp>\nusing namespace precordia;\nstruct Faulty { struct Params {}; };\n"
+                          + "".join(f"using Use{role} = {use};\n" for role, use in uses.items()))
+        printed = shell(*os.environ["PRECORDIA_COMPILE"].split("|"), "-fsyntax-only", source, status=1)
+        self.assertEqual(printed.count("error:"), 5, printed)
+        self.assertLess(len(printed.splitlines()), 5 * 40, printed)
+        for role in uses:
+            self.assertIn(role, printed)
+
+
+if __name__ == "__main__":
+    unittest.main()
