@@ -82,12 +82,13 @@ def header_faults(flags: list[str], scratch: Path) -> list[str]:
 
     def check(path: Path) -> list[str]:
         base = bases[path]
-        if base is not None and results[base].result():
-            return [f"{path}: includes {base}, which does not compile"]
         stubs[path].write_text(f'#include "{path}"\n')
-        start = ["-include-pch", f"{stubs[base]}.pch"] if base is not None else []
         end = ["-fpch-instantiate-templates", "-o", f"{stubs[path]}.pch"] if path in bases.values() else ["-fsyntax-only"]
-        return faults_of(["clang++-19", "-x", "c++-header", *flags, *start, *end, str(stubs[path])])
+        command = ["clang++-19", "-x", "c++-header", *flags, *end, str(stubs[path])]
+        if base is not None and not results[base].result() and not faults_of([*command, "-include-pch", f"{stubs[base]}.pch"]):
+            return []
+        # A chain of precompiled headers can lose a macro, so a fault is confirmed without one.
+        return faults_of(command)
 
     results = {}
     with ThreadPoolExecutor(len(headers)) as pool:

@@ -160,11 +160,12 @@ def resolution() -> None:
 
 
 def convergence() -> None:
-    for order, spacing, mass, step in ((1, 0.5, "consistent", 0.05), (1, 0.25, "consistent", 0.025), (1, 0.125, "consistent", 0.0125),
-                                       (1, 0.25, "blended", 0.025), (1, 0.125, "blended", 0.0125), (1, 0.0834, "blended", 0.0125),
-                                       (1, 0.0625, "blended", 0.00625), (2, 0.5, "consistent", 0.025), (2, 0.25, "consistent", 0.0125),
-                                       (2, 0.167, "consistent", 0.0125)):
-        end = 70 if spacing > 0.2 else 46
+    for order, mass, spacing, step, end in (
+        (1, "lumped", 0.2, 0.0125, 58), (1, "lumped", 0.1, 0.025, 47), (1, "lumped", 0.1, 0.0125, 47), (1, "lumped", 0.1, 0.00625, 47),
+        (1, "lumped", 0.05, 0.0125, 44), (1, "blended", 0.25, 0.025, 70), (1, "blended", 0.125, 0.0125, 46), (1, "blended", 0.0625, 0.00625, 46),
+        (1, "consistent", 0.5, 0.05, 70), (1, "consistent", 0.25, 0.025, 70), (1, "consistent", 0.125, 0.0125, 46),
+        (2, "consistent", 0.5, 0.025, 60), (2, "consistent", 0.25, 0.0125, 46), (2, "consistent", 0.167, 0.0125, 43),
+    ):
         run = Run(SLAB, "time.integrator=bdf2", f"heart.order={order}", f"heart.spacing={spacing}", f"heart.mass={mass}", f"time.step={step}", f"time.end={end}", ranks=2)
         print(f"| P{order} {mass} | {spacing} | {step} |", " | ".join(map(str, run.probes())), "|", flush=True)
 

@@ -24,7 +24,10 @@ void read_shape(const Section& section, HeartCase& heart) {
     section.fail("box", "and heart.mesh are both given. Keep one.");
   if (section.has("box")) {
     heart.box = section.triple("box", std::nullopt, Sign::positive, "mm");
-    heart.spacing = section.number("spacing", std::nullopt, Sign::positive, "mm");
+    heart.spacing =
+        section.type("spacing") == Kind::array
+            ? section.triple("spacing", std::nullopt, Sign::positive, "mm")
+            : Point(Point::Constant(section.number("spacing", std::nullopt, Sign::positive, "mm")));
   } else {
     heart.mesh = read_mesh_source(section);
     const Section tags = section.table("surfaces", {"epi", "lv", "rv", "base"});

@@ -23,7 +23,7 @@ struct MeshSource {
 struct HeartCase {
   MeshSource mesh;
   std::optional<Point> box;  ///< a slab in place of the file
-  double spacing = 0;
+  Point spacing = Point::Zero();
   int refine = 0;
   SurfaceTags surfaces;
   std::vector<std::pair<int, std::filesystem::path>>

@@ -1,6 +1,7 @@
 """Uses the library as other projects do: installed, fetched from git, and as a package."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -80,8 +81,8 @@ class Package(ProgramTest):
         source.write_text("#include <precordia/precordia.hpp>\nusing namespace precordia;\nstruct Faulty { struct Params {}; };\n"
                           + "".join(f"using Use{role} = {use};\n" for role, use in uses.items()))
         printed = shell(*os.environ["PRECORDIA_COMPILE"].split("|"), "-fsyntax-only", source, status=1)
-        self.assertEqual(printed.count("error:"), 5, printed)
-        self.assertLess(len(printed.splitlines()), 5 * 40, printed)
+        self.assertEqual(len(re.findall(r"faulty.cpp:\d+:\d+: error:", printed)), 5, printed)
+        self.assertLess(len(printed.splitlines()), 5 * 25, printed)
         for role in uses:
             self.assertIn(role, printed)
 

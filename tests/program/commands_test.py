@@ -47,7 +47,7 @@ class Commands(ProgramTest):
     def test_models_orders_and_integrators_agree_on_the_speed(self):
         case = self.slab()
         for settings in (["heart.model=bidomain"], ["heart.order=2", "heart.spacing=0.5"], ["time.integrator=bdf2"], ["solver.exact=true"],
-                         ["heart.refine=1", "heart.spacing=0.5"], ["heart.mass=blended"]):
+                         ["heart.refine=1", "heart.spacing=0.5"], ["heart.mass=blended"], ["heart.spacing=[0.25,0.2,0.125]"]):
             times = self.run_case(case, *settings).activation
             self.assert_between(3 / (times["far"] - times["near"]), 0.5, 0.7)
 

@@ -6,6 +6,7 @@
 #include "precordia/heart/explicit_diffusion.hpp"
 #include "precordia/heart/kinetics.hpp"
 #include "precordia/heart/wave_sample.hpp"
+#include "precordia/time/pulses.hpp"
 
 namespace precordia::detail {
 

@@ -15,8 +15,9 @@ inline void read_triangle_tags(const std::filesystem::path& path, Mesh& surface)
   std::vector<int> tags;
   while (!scanner.at_end()) tags.push_back(scanner.number<int>());
   if (tags.size() != surface.triangles.size()) {
-    detail::refuse_file(path.string(), "it has ", tags.size(), " tags, and ", surface.name, " has ",
-                        surface.triangles.size(), " triangles. Give one for each.");
+    throw InputError(detail::text(path.string(), ": has ", tags.size(), " tags, and ", surface.name,
+                                  " has ", surface.triangles.size(),
+                                  " triangles. Give one for each."));
   }
   surface.triangle_tags = std::move(tags);
 }

@@ -11,6 +11,7 @@
 #include "precordia/io/markup.hpp"
 #include "precordia/io/text_file.hpp"
 #include "precordia/linalg/layout.hpp"
+#include "precordia/mesh/mesh.hpp"
 
 namespace precordia::detail {
 

@@ -32,7 +32,7 @@ class Patches {
       const bool coarse = is_coarse(fan[0]) && is_coarse(fan[1]);
       if (hinge.bend < (coarse ? 1 : 50) * degree) joins_.push_back(hinge.sides);
     }
-    std::ranges::stable_sort(hinges_, {}, &Hinge::bend);
+    std::ranges::sort(hinges_, {}, [](const Hinge& h) { return std::pair(h.bend, h.sides); });
     while (absorb_narrow()) {
     }
   }

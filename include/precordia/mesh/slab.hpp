@@ -9,11 +9,12 @@
 namespace precordia {
 
 /// A box from the origin to `extent`, as a grid of cells of six tetrahedra each. The grid is as
-/// coarse as it can be with no cell longer than `spacing`. Nodes run fastest along x.
-inline Mesh slab(const Point& extent, double spacing) {
-  detail::require_positive(spacing, "the slab's spacing", "mm");
+/// coarse as it can be with no cell longer than `spacing` along each axis. Nodes run fastest along
+/// x.
+inline Mesh slab(const Point& extent, const Point& spacing) {
+  for (const double step : spacing) detail::require_positive(step, "the slab's spacing", "mm");
   for (const double side : extent) detail::require_positive(side, "a side of the slab's box", "mm");
-  const Eigen::Array3d cells = (extent.array() / spacing * (1 - 1e-9)).ceil();
+  const Eigen::Array3d cells = (extent.array() / spacing.array() * (1 - 1e-9)).ceil();
   if (6 * cells.prod() > detail::max_tetrahedra) {
     throw InputError(detail::text("a box of ", extent, " mm at a spacing of ", spacing, " mm has ",
                                   6 * cells.prod(), " tetrahedra, and the limit is ",
@@ -39,6 +40,11 @@ inline Mesh slab(const Point& extent, double spacing) {
   }
   mesh.tetrahedron_tags.assign(mesh.tetrahedra.size(), 0);
   return mesh;
+}
+
+/// The same with one spacing for all axes.
+inline Mesh slab(const Point& extent, double spacing) {
+  return slab(extent, Point(spacing, spacing, spacing));
 }
 
 }  // namespace precordia
