@@ -123,7 +123,7 @@ def size() -> None:
 
 def ranks() -> None:
     for number in (2, 4, 8):
-        summary = Run(BEAT, "output.maps=0", "time.end=1", ranks=number).summary
+        summary = Run(BEAT, "output.maps=0", "time.end=1", "torso.lead_fields=always", ranks=number).summary
         nodes, halo, memory = (np.array(summary["by_rank"][key]) for key in ("heart_dofs", "heart_halo", "peak_memory_mb"))
         print(f"{number} ranks: largest load {nodes.max() / nodes.mean():.3f}, halo {halo.min()} to {halo.max()} ({halo.max() / nodes.mean():.1%}), "
               f"{summary['heart_solves']['iterations']} AMG iterations, {memory.min():.0f} to {memory.max():.0f} MB")

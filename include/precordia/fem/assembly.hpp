@@ -17,17 +17,20 @@ template <std::size_t Size>
 void add_element(const LocalMesh& local, Index element, const ElementMatrix<Size>& block,
                  SparseMatrix& matrix) {
   const Pattern& pattern = matrix.pattern();
-  const auto unknowns = local.element(element);
+  std::array<Index, Size> unknowns{};
+  std::ranges::copy(local.element(element), unknowns.begin());
   const Index owned = count(pattern.starts) - 1;
-  for (int i = 0; i < local.element_size; ++i) {
+  for (std::size_t i = 0; i < Size; ++i) {
     if (unknowns[i] >= owned) continue;
     const Index start = pattern.starts[unknowns[i]];
-    const Index end = pattern.starts[unknowns[i] + 1];
-    for (int j = 0; j < local.element_size; ++j) {
-      Index position = start;  // counted without branches, as rows are short
-      for (Index k = start; k < end; ++k) position += pattern.columns[k] < unknowns[j] ? 1 : 0;
-      matrix.values()[position] += block[i][j];
+    std::array<Index, Size> before{};  // counted in one pass without branches, as rows are short
+    for (Index k = start; k < pattern.starts[unknowns[i] + 1]; ++k) {
+#pragma GCC unroll 10
+      for (std::size_t j = 0; j < Size; ++j) before[j] += pattern.columns[k] < unknowns[j] ? 1 : 0;
     }
+    double* const row = &matrix.values()[start];
+#pragma GCC unroll 10
+    for (std::size_t j = 0; j < Size; ++j) row[before[j]] += block[i][j];
   }
 }
 
@@ -53,28 +56,34 @@ struct ElementMass {
   double density = 1;
 };
 
-/// M[i,j] = integral of density phi_i phi_j. Lumping scales the diagonal to keep the volume, as the
-/// row sums of P2 elements are negative at the corners.
-inline SparseMatrix mass_matrix(const Space& space,
-                                const std::function<ElementMass(Index)>& masses) {
-  const LocalMesh& local = local_of(space);
-  ElementMatrix<10> consistent{};
+template <std::size_t Size>
+void add_masses(const LocalMesh& local, const std::function<ElementMass(Index)>& masses,
+                SparseMatrix& matrix) {
+  ElementMatrix<Size> consistent{};
   double trace = 0;
   for (int i = 0; i < local.element_size; ++i) {
     for (int j = 0; j < local.element_size; ++j) consistent[i][j] = unit_mass(local.order, i, j);
     trace += consistent[i][i];
   }
-  SparseMatrix matrix(local.pattern);
-  ElementMatrix<10> block{};
+  ElementMatrix<Size> block{};
   for (Index e = 0; e < count(local.elements); ++e) {
     const auto [share, density] = masses(e);
     const double mass = density * std::abs(signed_volume(local.points, local.corners(e)));
-    for (int i = 0; i < local.element_size; ++i) {
-      for (int j = 0; j < local.element_size; ++j)
+    for (std::size_t i = 0; i < Size; ++i) {
+      for (std::size_t j = 0; j < Size; ++j)
         block[i][j] = mass * consistent[i][j] * (1 - share + (i == j ? share / trace : 0));
     }
     add_element(local, e, block, matrix);
   }
+}
+
+/// M[i,j] = integral of density phi_i phi_j. Lumping scales the diagonal to keep the volume, as the
+/// row sums of P2 elements are negative at the corners.
+inline SparseMatrix mass_matrix(const Space& space,
+                                const std::function<ElementMass(Index)>& masses) {
+  const LocalMesh& local = local_of(space);
+  SparseMatrix matrix(local.pattern);
+  (local.order == 1 ? add_masses<4> : add_masses<10>)(local, masses, matrix);
   return matrix;
 }
 
