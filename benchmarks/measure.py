@@ -8,6 +8,7 @@ built, and h5py (Debian's python3-h5py).
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -206,6 +207,9 @@ def invariance() -> None:
 
 def kernels() -> None:
     subprocess.run([ROOT / "build" / "bin" / "precordia_benchmarks", "--benchmark_min_time=0.3"], check=True)
+    listing = subprocess.run(["objdump", "-dC", "--no-show-raw-insn", PROGRAM], capture_output=True, text=True, check=True).stdout
+    step = next(part for part in listing.split("\n\n") if re.match(r"\w+ <[^\n]*Ttp06, precordia::RushLarsen, float>::react", part))
+    print("vector arithmetic in the cell step:", len(re.findall(r"\tv(?:fn?m(?:add|sub)|mul|add|sub|min|max|div|sqrt|rcp|scalef|rndscale)\w*ps", step)))
 
 
 if __name__ == "__main__":

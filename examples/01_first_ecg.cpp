@@ -14,10 +14,10 @@ int main(int argc, char** argv) {
   const Environment env(argc, argv);
 
   // The water is a coarser mesh, with a hole where the muscle lies.
-  const Point size(12, 4, 4);
-  const Heart heart(slab(size, 0.4), {}, env.world());
-  Mesh water = slab(size + Point(16, 16, 16), 2);
-  for (Point& node : water.nodes) node -= Point(8, 8, 8);
+  const Point size(12, 2, 2);
+  const Heart heart(slab(size, 0.25), {}, env.world());
+  Mesh water = slab(size + Point(8, 8, 8), 2);
+  for (Point& node : water.nodes) node -= Point(4, 4, 4);
   water.tetrahedron_tags.clear();
   std::erase_if(water.tetrahedra, [&](const Tetrahedron& t) {
     const Point centre =
@@ -29,11 +29,11 @@ int main(int argc, char** argv) {
   const EP::Params muscle{
       .tissue = {.fibres = Orientation{{1, 0, 0}}},
       .propagation = {.velocity = std::nullopt,
-                      .stimuli = {{.zone = {.box = Box{{0, 0, 0}, {1, 4, 4}}}}}},
+                      .stimuli = {{.zone = {.box = Box{{0, 0, 0}, {1, 2, 2}}}}}},
       .cell = {Ttp06::Type::epi}};
   StaggeredCoupler<EP, TwoWayTorso<Amg>, L2> model(heart, water, {.ep = muscle, .torso_step = 2});
 
-  EcgRecorder ecg({{"ahead", {20, 2, 2}}, {"behind", {-8, 2, 2}}});
+  EcgRecorder ecg({{"ahead", {16, 1, 1}}, {"behind", {-4, 1, 1}}});
   model.run(30.0, ecg);
 
   // A wave that travels towards an electrode makes it positive.

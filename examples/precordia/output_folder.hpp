@@ -64,9 +64,10 @@ class OutputFolder {
   /// Refuses to go on if a file is there and the user has not said that it may be replaced.
   void protect(std::string_view name) const {
     if (existing_ != Existing::refuse || !std::filesystem::exists(path_ / name)) return;
-    throw InputError(detail::text(
-        path_.string(), ": already holds ", name,
-        " from another run. Choose another folder with --out, or add --overwrite or --resume."));
+    throw InputError(
+        detail::text(path_.string(), ": already holds ", name,
+                     " from another run. Choose another folder with --out, or add --overwrite",
+                     std::ranges::count(results, name) > 0 ? " or --resume." : "."));
   }
 
   /// Collective. Refuses to replace the results that this run reads from.

@@ -29,7 +29,7 @@ target_compile_options(precordia_fuzz PRIVATE -gline-tables-only ${sanitizers})
 target_link_options(precordia_fuzz PRIVATE ${sanitizers})
 target_link_libraries(precordia_fuzz PRIVATE precordia::dependencies)
 
-foreach(parser gmsh ply stl obj carp carp_binary tetgen vtk vtk_xml xdmf surf vtx igb signals points fibres)
+foreach(parser gmsh ply stl obj carp carp_binary tetgen vtk vtk_xml xdmf surf tags vtx igb signals points fibres)
   set(corpus ${CMAKE_CURRENT_BINARY_DIR}/corpus/${parser})
   add_test(NAME fuzz_${parser}
            COMMAND precordia_fuzz -max_total_time=${PRECORDIA_FUZZ_SECONDS} -timeout=10 -malloc_limit_mb=256

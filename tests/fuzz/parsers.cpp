@@ -16,6 +16,7 @@
 #include "precordia/io/csv.hpp"
 #include "precordia/io/fibre_file.hpp"
 #include "precordia/io/surface_file.hpp"
+#include "precordia/io/tag_list.hpp"
 
 namespace {
 using namespace precordia;
@@ -68,6 +69,12 @@ void check_surface(const Path& path) {
   require(!mesh.triangles.empty());
 }
 
+void check_tags(const Path& path) {
+  Mesh surface{.triangles = {{0, 1, 2}, {1, 2, 3}}};
+  read_triangle_tags(path, surface);
+  require(surface.triangle_tags.size() == 2);
+}
+
 void check_signals(const Path& path) {
   const auto [times, names, values] = read_signals(path);
   require(values.rows() == count(times) && values.cols() == count(names) && values.allFinite());
@@ -99,6 +106,7 @@ std::vector<Parser> parsers() {
           {"vtk_xml", check_mesh, {".vtu"}},
           {"xdmf", check_mesh, {".xdmf"}},
           {"surf", check_surface, {".surf"}, {"1 base\nTr 0 1 2\n1\nTr 2 3 4 5\n"}},
+          {"tags", check_tags, {".txt"}, {"1\n-2\n"}},
           {"vtx", check_surface, {".vtx"}, {"3\nintra\n0\n1\n2\n"}},
           {"igb",
            check_signals,

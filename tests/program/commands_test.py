@@ -1,12 +1,14 @@
 """The commands and case keys, on slabs and single cells."""
 
+import itertools
 import json
 import os
 import pty
+import struct
 import subprocess
 import unittest
 
-from support import SLAB, ProgramTest, call, command
+from support import SLAB, ProgramTest, call, command, read_table
 
 
 class Commands(ProgramTest):
@@ -66,6 +68,24 @@ class Commands(ProgramTest):
             case = self.slab()
             case.write_bytes(data)
             self.assertEqual(self.run_case(case).activation, wanted)
+
+    def test_heart_and_torso_in_one_tagged_mesh(self):
+        """A Vm that rises along x is a dipole. Both forms of the meshes must give its potentials."""
+        folder = self.fresh()
+        cells = list(itertools.product(range(7), repeat=3))
+        tetrahedra = [(1 if 2 <= min(cell) and max(cell) <= 3 else 2, list(itertools.accumulate(path, initial=cells.index(cell))))
+                      for cell in cells if max(cell) < 6 for path in itertools.permutations((1, 7, 49))]
+        for name, tags in (("both", (1, 2)), ("heart", (1,)), ("torso", (2,))):
+            rows = [f"Tt {' '.join(map(str, corners))} {tag}\n" for tag, corners in tetrahedra if tag in tags]
+            (folder / f"{name}.elem").write_text(f"{len(rows)}\n" + "".join(rows))
+            (folder / f"{name}.pts").write_text("343\n" + "".join(f"{2000 * x} {2000 * y} {2000 * z}\n" for x, y, z in cells))
+        (folder / "vm.igb").write_bytes(b"x:343 y:1 z:1 t:1 type:float systeme:little_endian inc_t:1\r\n".ljust(1023) + b"\f" + struct.pack("<343f", *(10 * x for x, _, _ in cells)))
+        (folder / "ends.csv").write_text("name,x,y,z\nlow,0,6,6\nhigh,12,6,6\n")
+        (folder / "case.toml").write_text("[heart]\nmesh = 'both.pts'\nmodel = 'recorded'\nvm = 'vm.igb'\nfibres = [1, 0, 0]\n[torso]\nmesh = 'both.pts'\nelectrodes = 'ends.csv'\n")
+        one, two = (read_table(self.run_case(folder / "case.toml", *settings).folder / "potentials.csv") for settings in
+                    (["heart.tags=1", "torso.tags=2"], [f"heart.mesh={folder / 'heart.pts'}", f"torso.mesh={folder / 'torso.pts'}"]))
+        self.assertEqual(one, two)
+        self.assertGreater(one["low"][0] - one["high"][0], 0.5)
 
     def test_a_terminal_gets_a_bar(self):
         screen, terminal = pty.openpty()
