@@ -103,6 +103,21 @@ TEST_CASE("fine surfaces are coarsened, and stay apart where they are close", "[
   if (gap > 1) CHECK(patch(anatomy.torso, skin_tag).edge == Approx(8).epsilon(0.2));
 }
 
+TEST_CASE("a surface of voxels, with a slit that closes, is meshed", "[meshing]") {
+  Mesh voxels = slab({36, 36, 36}, 1.5);
+  std::erase_if(voxels.tetrahedra, [&voxels](const Tetrahedron& t) {
+    const Point at = voxels.nodes[t[0]] - Point(17, 17, 17);
+    return at.norm() > 16 || ((at - Point(3, 0, 0)).norm() < 10 && at.norm() > 9);
+  });
+  voxels.tetrahedron_tags.assign(voxels.tetrahedra.size(), myocardium_tag);
+  const Anatomy anatomy = mesh_anatomy({soup(voxels, "heart"), cube("skin", {-20, -20, -20}, 80)},
+                                       {.heart = 3, .cavity = 4, .skin = 30});
+  CHECK(volume(anatomy.heart, myocardium_tag) ==
+        Approx(volume(voxels, myocardium_tag)).epsilon(0.05));
+  CHECK(volume(anatomy.torso, body_tag) ==
+        Approx(80 * 80 * 80 - volume(voxels, myocardium_tag)).epsilon(0.003));
+}
+
 TEST_CASE("blood within a solid heart is left out of the myocardium", "[meshing]") {
   AnatomySurfaces surfaces = cubes();
   surfaces.organs = {{cube("blood", {25, 25, 25}, 10), blood_tag}};

@@ -51,8 +51,10 @@ class Enclosure {
   /// A ray from inside crosses the surface an odd number of times. Three vote, as one may graze it.
   [[nodiscard]] bool contains(const Point& point) const {
     int votes = 0;
+    // Their slopes are irrational, or they would run through the edges of a surface of voxels.
     for (const Point& ray :
-         {Point(0.31, 0.57, 0.76), Point(-0.83, 0.41, -0.19), Point(0.23, -0.89, -0.37)}) {
+         {Point(1, std::sqrt(2.0), std::sqrt(5.0)), Point(-std::sqrt(7.0), std::sqrt(3.0), -1),
+          Point(1, -std::sqrt(11.0), -std::sqrt(2.0))}) {
       std::vector<Index> crossed;
       const auto fresh = [&crossed](Index t) { return std::ranges::count(crossed, t) == 0; };
       for (Index t = 0; (t = caster_.first_hit(point, ray.normalized(), fresh).triangle) >= 0;)

@@ -20,12 +20,14 @@ using SizeField = std::function<double(const Point&)>;
 /// that would leave a piece too narrow for an element.
 class Patches {
  public:
-  Patches(const Mesh& surface, const SizeField& size)
+  /// Each triangle that is `kept` is a piece of its own.
+  Patches(const Mesh& surface, const SizeField& size, const std::vector<char>& kept)
       : surface_(surface), neighbours_(surface.triangles.size()) {
     for (const Triangle& t : surface.triangles) sizes_.push_back(size(centroid(surface.nodes, t)));
     for (const auto& [edge, fan] : triangles_by_edge(surface.triangles)) {
       if (fan.size() != 2 || surface.triangle_tags[fan[0]] != surface.triangle_tags[fan[1]])
         continue;
+      if (kept[fan[0]] != 0 || kept[fan[1]] != 0) continue;
       const Hinge& hinge = hinges_.emplace_back(hinge_of(edge, fan[0], fan[1]));
       neighbours_[fan[0]].push_back(fan[1]);
       neighbours_[fan[1]].push_back(fan[0]);

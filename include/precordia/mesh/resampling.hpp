@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <map>
 #include <numbers>
 #include <utility>
@@ -20,8 +21,14 @@ namespace precordia::detail {
 /// defeat, and it keeps no outlines of tags.
 class Resampler {
  public:
-  Resampler(const Mesh& surface, const SizeField& size)
-      : Resampler(surface, size, Patches(surface, size)) {}
+  /// The triangles that are `kept` are at most subdivided.
+  Resampler(const Mesh& surface, const SizeField& size, const std::vector<char>& kept)
+      : Resampler(surface, size, Patches(surface, size, kept)) {
+    for (Index t = 0; t < count(kept); ++t) {
+      if (kept[t] == 0) continue;
+      for (const Index node : surface.triangles[t]) freedom_[node] = Freedom::none;
+    }
+  }
 
   [[nodiscard]] Mesh result() && {
     for (int round = 0; round < 12; ++round) {
@@ -246,8 +253,20 @@ class Resampler {
   std::vector<Freedom> freedom_;
 };
 
-/// Resamples the surfaces. Coarse triangles cut corners, so where that makes two surfaces meet,
-/// it tries again with smaller ones.
+/// Marks the triangles that come within `reach` of a place.
+inline void mark_near(const Mesh& surface, const Point& place, double reach,
+                      std::vector<char>& marks) {
+  for (Index t = 0; t < count(marks); ++t) {
+    const auto [a, b, c] = surface.triangles[t];
+    const std::array at{surface.nodes[a], surface.nodes[b], surface.nodes[c]};
+    if ((at[0] - place).norm() > reach + (at[1] - at[0]).norm() + (at[2] - at[0]).norm()) continue;
+    const Point w = closest_in_triangle(place, at);
+    if ((w[0] * at[0] + w[1] * at[1] + w[2] * at[2] - place).norm() <= reach) marks[t] = 1;
+  }
+}
+
+/// Resamples the surfaces. New triangles cut corners, so where that makes two surfaces meet, it
+/// tries again with the old ones there, which did not meet, and smaller ones around them.
 inline SurfaceComplex remeshed(const SurfaceComplex& complex, const SizeField& wanted) {
   std::vector<std::pair<Point, double>> narrows;
   const SizeField size = [&](const Point& point) {
@@ -256,27 +275,28 @@ inline SurfaceComplex remeshed(const SurfaceComplex& complex, const SizeField& w
       least = std::min(least, allowed + 0.4 * (point - place).norm());
     return least;
   };
+  std::vector<char> kept(complex.mesh.triangles.size());
   SurfaceComplex result = complex;
   for (int attempt = 0;; ++attempt) {
-    result.mesh = Resampler(complex.mesh, size).result();
-    const std::vector<Intersection> found = intersections(result.mesh, complex.tolerance, 2000);
+    result.mesh = Resampler(complex.mesh, size, kept).result();
+    std::vector<Intersection> found = intersections(result.mesh, complex.tolerance, 2000);
+    std::ranges::copy(folds(result.mesh), std::back_inserter(found));
     if (found.empty()) return result;
-    if (attempt == 5) {
+    if (attempt == 11) {
       throw InputError(text(
           result.name(found[0].triangle), ": comes so close to a surface at ", found[0].place,
           " that no triangles fit between them. Move them apart there, or use smaller sizes."));
     }
-    const auto earlier = std::ssize(narrows);
-    std::vector<double> sizes(found.size());
-    std::ranges::transform(found, sizes.begin(),
-                           [&size](const Intersection& at) { return size(at.place) / 2; });
-    for (Index i = 0; i < count(found); ++i) {
-      const auto covers = [&](const auto& narrow) {
-        return (narrow.first - found[i].place).norm() < sizes[i];
-      };
-      if (std::none_of(narrows.begin() + earlier, narrows.end(), covers))
-        narrows.emplace_back(found[i].place, sizes[i]);
+    std::vector<std::pair<Point, double>> fresh;
+    for (const Intersection& at : found) {
+      const double half = wanted(at.place) / 2;
+      if (std::ranges::any_of(
+              fresh, [&](const auto& other) { return (other.first - at.place).norm() < half; }))
+        continue;
+      fresh.emplace_back(at.place, half);
+      mark_near(complex.mesh, at.place, (1 + attempt) * half, kept);
     }
+    narrows.insert(narrows.end(), fresh.begin(), fresh.end());
   }
 }
 

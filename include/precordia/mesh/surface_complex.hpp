@@ -25,6 +25,25 @@ inline std::map<Edge, std::vector<Index>> triangles_by_edge(
   return fans;
 }
 
+/// The edges at which two triangles lie on each other, to within a degree.
+inline std::vector<Intersection> folds(const Mesh& surface) {
+  std::vector<Intersection> found;
+  for (const auto& [edge, fan] : triangles_by_edge(surface.triangles)) {
+    const Point along = surface.nodes[edge[1]] - surface.nodes[edge[0]];
+    std::vector<Point> normals;
+    for (const Index t : fan) {
+      const Point normal =
+          along.cross(centroid(surface.nodes, surface.triangles[t]) - surface.nodes[edge[0]])
+              .normalized();
+      if (std::ranges::any_of(
+              normals, [&](const Point& other) { return other.dot(normal) > std::cos(degree); }))
+        found.push_back({centroid(surface.nodes, edge), edge, t});
+      normals.push_back(normal);
+    }
+  }
+  return found;
+}
+
 /// Closed surfaces joined into one triangulation, in which what they share stands once.
 struct SurfaceComplex {
   struct Label {
