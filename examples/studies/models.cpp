@@ -41,9 +41,9 @@ void compare_models(const Study& study) {
   for (const double conductivity :
        study.small() ? std::vector{0.002, 0.2} : std::vector{0.002, 0.06, 0.2}) {
     study.say("FCHT at " + fixed(conductivity, 3) + " S/m");
-    const Link link{.conductivity = conductivity};
-    const Outcome fcht = study.simulate(Equations::bidomain, torso, link);
-    const Outcome two_way = study.simulate(Equations::pseudo_bidomain, torso, link);
+    const Junction junction{.conductivity = conductivity};
+    const Outcome fcht = study.simulate(Equations::bidomain, torso, junction);
+    const Outcome two_way = study.simulate(Equations::pseudo_bidomain, torso, junction);
     for (const auto& [name, outcome] :
          {std::pair("BT", &bt), {"PBT", &pbt}, {"two-way pseudo-bidomain", &two_way}}) {
       const Errors errors(fcht.leads, outcome->leads);

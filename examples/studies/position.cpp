@@ -53,7 +53,7 @@ std::vector<std::pair<std::string, Motion>> motions(const Study& study) {
 void compare_positions(const Study& study) {
   const double cavity = study.small() ? 6 : 3;
   const double skin = study.small() ? 25 : 12;
-  const Link paper{Coupling::one_way, Transfer::barycentric};
+  const Junction paper{Coupling::one_way, Transfer::barycentric};
   const Mesh torso = study.torso(cavity, skin);
   Table table{{"motion", "paper's method: rmse", "V1", "V2", "correlation", "following: rmse", "V1",
                "V2", "correlation"}};

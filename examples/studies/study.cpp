@@ -61,10 +61,10 @@ void load_anatomy(const Files& files, double heart_size, const Communicator& com
 
 template <EpModel EP, TorsoSolver Torso, InterfaceTransfer Carrier>
 Outcome solve(const Study::State& state, const Heart& heart, const Mesh& torso,
-              const typename EP::Params& ep, const Link& link) {
+              const typename EP::Params& ep, const Junction& junction) {
   StaggeredCoupler<EP, Torso, Carrier> model(
       heart, torso,
-      {.ep = ep, .torso = {.conductivity = link.conductivity, .order = state.torso_order}});
+      {.ep = ep, .torso = {.conductivity = junction.conductivity, .order = state.torso_order}});
   Outcome outcome{.torso_unknowns = model.torso().space().size()};
   const auto map = [&outcome](auto& current) {
     if (std::same_as<EP, Recorded>) return;
@@ -81,13 +81,13 @@ Outcome solve(const Study::State& state, const Heart& heart, const Mesh& torso,
 
 template <EpModel EP>
 Outcome solve(const Study::State& state, const Heart& heart, const Mesh& torso,
-              const typename EP::Params& ep, const Link& link) {
-  const bool l2 = link.transfer == Transfer::l2;
+              const typename EP::Params& ep, const Junction& junction) {
+  const bool l2 = junction.transfer == Transfer::l2;
   const auto chosen =
-      link.coupling == Coupling::two_way
+      junction.coupling == Coupling::two_way
           ? (l2 ? solve<EP, TwoWayTorso<>, L2> : solve<EP, TwoWayTorso<>, Barycentric>)
           : (l2 ? solve<EP, OneWayTorso<>, L2> : solve<EP, OneWayTorso<>, Barycentric>);
-  return chosen(state, heart, torso, ep, link);
+  return chosen(state, heart, torso, ep, junction);
 }
 
 void write_file(const std::filesystem::path& path, const std::string& contents) {
@@ -113,7 +113,7 @@ Mesh Study::following(const Mesh& torso, const Motion& motion) const {
   return precordia::following(torso, state_->heart->moved(motion));
 }
 
-Outcome Study::simulate(Equations equations, const Mesh& torso, const Link& link) const {
+Outcome Study::simulate(Equations equations, const Mesh& torso, const Junction& junction) const {
   // A tenth or so of the usual membrane area widens the front until a mesh of the whole heart can
   // carry it, and speeds it enough to need no fast layer.
   const Tissue& tissue = state_->tissue;
@@ -127,11 +127,11 @@ Outcome Study::simulate(Equations equations, const Mesh& torso, const Link& link
                       .step = small() ? 0.1 : 0.05},
       .cell = {Ttp06::Type::epi}};
   return equations == Equations::bidomain
-             ? solve<Bidomain<Ttp06, Bdf2Imex>>(*state_, *state_->heart, torso, ep, link)
-             : solve<PseudoBidomain<Ttp06, Bdf2Imex>>(*state_, *state_->heart, torso, ep, link);
+             ? solve<Bidomain<Ttp06, Bdf2Imex>>(*state_, *state_->heart, torso, ep, junction)
+             : solve<PseudoBidomain<Ttp06, Bdf2Imex>>(*state_, *state_->heart, torso, ep, junction);
 }
 
-Outcome Study::replay(const Mesh& torso, const Link& link, const Motion& motion) const {
+Outcome Study::replay(const Mesh& torso, const Junction& junction, const Motion& motion) const {
   if (!state_->recording) {
     const Velocity speeds = small() ? Velocity{0.8, 0.7, 0.6} : Velocity{0.6, 0.4, 0.3};
     Monodomain<Ttp06, Bdf2Imex> model(*state_->heart, {.tissue = state_->tissue,
@@ -142,7 +142,7 @@ Outcome Study::replay(const Mesh& torso, const Link& link, const Motion& motion)
     state_->recording = vm.recording();
   }
   return solve<Recorded>(*state_, state_->heart->moved(motion), torso,
-                         {.tissue = state_->tissue, .recording = *state_->recording}, link);
+                         {.tissue = state_->tissue, .recording = *state_->recording}, junction);
 }
 
 void Study::say(const std::string& line) const {

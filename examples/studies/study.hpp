@@ -21,7 +21,7 @@ enum class Coupling { one_way, two_way };
 enum class Transfer { barycentric, l2 };
 
 /// How a uniform torso is joined to the heart.
-struct Link {
+struct Junction {
   Coupling coupling = Coupling::two_way;
   Transfer transfer = Transfer::l2;
   double conductivity = 0.2;  ///< S/m
@@ -60,10 +60,11 @@ class Study {
 
   /// A QRS by the paper's time scheme, with the torso solved for every ms. The tensors are not
   /// tuned, so they are the same for both equations.
-  [[nodiscard]] Outcome simulate(Equations equations, const Mesh& torso, const Link& link) const;
+  [[nodiscard]] Outcome simulate(Equations equations, const Mesh& torso,
+                                 const Junction& junction) const;
 
   /// The ECG of one QRS, which is computed the first time, in any torso and position.
-  [[nodiscard]] Outcome replay(const Mesh& torso, const Link& link,
+  [[nodiscard]] Outcome replay(const Mesh& torso, const Junction& junction,
                                const Motion& motion = {}) const;
 
   void say(const std::string& line) const;
