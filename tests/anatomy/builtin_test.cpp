@@ -1,3 +1,4 @@
+#ifdef PRECORDIA_HAS_GMSH
 #include "precordia/anatomy/builtin.hpp"
 
 #include <algorithm>
@@ -261,3 +262,4 @@ TEST_CASE("A host that uses Gmsh keeps its model and options", "[anatomy]") {
 }
 
 }  // namespace builtin_test
+#endif
