@@ -79,6 +79,15 @@ class Runs(ProgramTest):
             replayed = self.run_case(stored / "case.toml", "heart.model=recorded", f"heart.vm={stored / 'heart.h5'}")
             self.assertEqual(replayed.summary["time_ms"], 2)
 
+    def test_damaged_fields_are_reported_and_set_aside(self):
+        case = self.slab()
+        out = self.run_case(case, "time.end=4", "output.checkpoint=2", "output.heart=1").folder
+        (out / "heart.h5").write_bytes((out / "heart.h5").read_bytes().replace(b"SNOD", b"????"))
+        run = self.run_case(case, "output.heart=1", out=out, flags=["--resume"])
+        self.assertIn("heart.h5 was damaged", run.log)
+        self.assertTrue((out / "heart.h5.damaged").exists())
+        self.assertEqual((out / "heart.xdmf").read_text().count("<Time"), 11)
+
     def test_a_disk_that_fills_leaves_the_last_checkpoint(self):
         out = self.run_case(self.case, *COARSE, "time.end=20", "output.checkpoint=20").folder
         before = (out / "checkpoint.h5").read_bytes()

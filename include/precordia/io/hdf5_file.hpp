@@ -26,17 +26,16 @@ using Rows = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
 /// reads or writes one contiguous block.
 class Hdf5File {
  public:
-  enum class Mode { create, append, read };
+  enum class Mode { create, read };
 
   Hdf5File(std::filesystem::path path, Mode mode, Communicator comm)
       : path_(std::move(path)), comm_(std::move(comm)) {
     const QuietHdf5 quiet;
     const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
     if (comm_.size() > 1) H5Pset_fapl_mpio(access, comm_.handle(), MPI_INFO_NULL);
-    file_ = Hdf5Handle(
-        mode == Mode::create
-            ? H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)
-            : H5Fopen(path_.c_str(), mode == Mode::read ? H5F_ACC_RDONLY : H5F_ACC_RDWR, access));
+    file_ = Hdf5Handle(mode == Mode::create
+                           ? H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)
+                           : H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access));
     if (mode == Mode::create) {
       writable(file_ >= 0);
     } else {
@@ -51,9 +50,13 @@ class Hdf5File {
     return H5Lexists(file_, name.c_str(), H5P_DEFAULT) > 0;
   }
 
-  void remove(const std::string& name) {
+  /// How many things a group holds; 0 if there is no such group.
+  [[nodiscard]] Index members(const std::string& group) const {
     const QuietHdf5 quiet;
-    writable(H5Ldelete(file_, name.c_str(), H5P_DEFAULT) >= 0);
+    H5G_info_t info{};
+    readable(!has(group) || H5Gget_info_by_name(file_, group.c_str(), &info, H5P_DEFAULT) >= 0,
+             group);
+    return static_cast<Index>(info.nlinks);
   }
 
   /// Writes or rewrites a dataset of `total` rows; those that no rank gives are zero.

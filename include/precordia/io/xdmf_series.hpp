@@ -31,19 +31,11 @@ class XdmfSeries {
   XdmfSeries(const std::filesystem::path& path, const Communicator& comm, Share nodes,
              Share elements, std::optional<double> keep_until)
       : path_(path),
-        file_(open(path, comm, keep_until.has_value())),
+        file_(create(comm, keep_until.has_value())),
         nodes_(std::move(nodes)),
         elements_(std::move(elements)) {
     file_.write("format_version", format_version);
-    for (Index frame = 0; file_.has(group(frame)); ++frame) {
-      const std::string time = group(frame) + "/time";
-      if (frame == count(times_) && file_.has(time) &&
-          file_.read_number(time) <= *keep_until + 1e-9) {
-        times_.push_back(file_.read_number(time));
-      } else {
-        file_.remove(group(frame));
-      }
-    }
+    if (keep_until) recover(*keep_until);
   }
 
   [[nodiscard]] const std::vector<double>& times() const { return times_; }
@@ -114,19 +106,61 @@ class XdmfSeries {
   }
   static std::string group(Index frame) { return text("frames/", frame); }
 
-  /// A file that a kill has left unreadable is set aside, not overwritten.
-  static Hdf5File open(const std::filesystem::path& path, const Communicator& comm, bool append) {
-    const std::filesystem::path data = data_path(path);
-    if (append && maximum(comm, std::filesystem::exists(data) ? 1 : 0) > 0) {
-      try {
-        return {data, Hdf5File::Mode::append, comm};
-      } catch (const InputError&) {
-        on_root(comm, [&data] { std::filesystem::rename(data, data.string() + ".damaged"); });
-        comm.warn(data.string() +
-                  " is damaged, and now ends in .damaged. A new one starts from here.");
+  [[nodiscard]] std::filesystem::path set_aside() const {
+    return data_path(path_).string() + ".earlier";
+  }
+
+  /// A kill can leave a file that opens but is broken within, so none is ever appended to. It is
+  /// set aside, unless an interrupted resume has done that already.
+  [[nodiscard]] Hdf5File create(const Communicator& comm, bool resumes) const {
+    namespace fs = std::filesystem;
+    on_root(comm, [&] {
+      if (!resumes) fs::remove(set_aside());
+      if (resumes && !fs::exists(set_aside()) && fs::exists(data_path(path_)))
+        fs::rename(data_path(path_), set_aside());
+    });
+    return {data_path(path_), Hdf5File::Mode::create, comm};
+  }
+
+  /// Copies the frames up to a time from the file that was set aside; false if that loses any.
+  bool copy_frames(double until) {
+    const Hdf5File earlier(set_aside(), Hdf5File::Mode::read, file_.comm());
+    for (std::string frame; earlier.has((frame = group(count(times_))) + "/time");) {
+      const double time = earlier.read_number(frame + "/time");
+      if (time > until + 1e-9) return true;
+      std::map<std::string, Vector> fields;
+      for (const char* name : {"potential", "vm", "ue"}) {
+        if (!earlier.has(text(frame, "/", name))) continue;
+        const Rows<double> values = earlier.read<double>(text(frame, "/", name), nodes_.keys);
+        if (minimum(file_.comm(), values.rows() == 1 && values.allFinite() ? 1 : 0) == 0)
+          return false;
+        fields[name] = values.row(0).transpose();
       }
+      if (fields.empty()) return false;
+      add_frame(time, fields);
     }
-    return {data, Hdf5File::Mode::create, comm};
+    // One more may have been begun after the checkpoint.
+    return earlier.members("frames") <= count(times_) + 1;
+  }
+
+  void recover(double until) {
+    const Communicator& comm = file_.comm();
+    if (maximum(comm, comm.rank() == 0 && std::filesystem::exists(set_aside()) ? 1 : 0) == 0)
+      return;
+    bool whole = false;
+    try {
+      whole = copy_frames(until);
+    } catch (const InputError&) {
+      whole = false;
+    }
+    const std::string damaged = data_path(path_).string() + ".damaged";
+    on_root(comm, [&] {
+      if (!whole) std::filesystem::rename(set_aside(), damaged);
+      std::filesystem::remove(set_aside());
+    });
+    if (!whole)
+      comm.warn(text(data_path(path_).string(), " was damaged. Its first ", times_.size(),
+                     " frames are kept, and the rest is in ", damaged, "."));
   }
 
   [[nodiscard]] std::string item(const std::string& dataset, Index rows, Eigen::Index width,
