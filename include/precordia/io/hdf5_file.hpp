@@ -54,7 +54,8 @@ class Hdf5File {
   [[nodiscard]] Index members(const std::string& group) const {
     const QuietHdf5 quiet;
     H5G_info_t info{};
-    readable(!has(group) || H5Gget_info_by_name(file_, group.c_str(), &info, H5P_DEFAULT) >= 0,
+    readable(H5Lexists(file_, group.c_str(), H5P_DEFAULT) == 0 ||
+                 H5Gget_info_by_name(file_, group.c_str(), &info, H5P_DEFAULT) >= 0,
              group);
     return static_cast<Index>(info.nlinks);
   }
