@@ -135,6 +135,15 @@ TEST_CASE("maps that follow from others equal their own solves", "[coupling][mpi
   }
 }
 
+TEST_CASE("a loose solver tolerance leaves no map unsolved", "[coupling]") {
+  using EP = PseudoBidomain<MitchellSchaeffer>;
+  StaggeredCoupler<EP> model(Heart(heart(), {}, World()), torso(),
+                             {beating<EP>(1), {.solver = {0.01}}});
+  std::vector<Vector> sources;
+  model.run(15, [&sources](auto& now) { sources.push_back(now.ep().source()); });
+  CHECK(relative_difference(model.torso_potentials(sources).back(), model.torso_potential()) < 0.1);
+}
+
 TEST_CASE("written fields keep the input's order on any number of ranks", "[coupling][mpi]") {
   const World world;
   const Scratch scratch;

@@ -122,10 +122,11 @@ class StaggeredCoupler {
 
   /// The torso's potential for each of many saved copies of ep().source(), at far less than the
   /// cost of a solve for each. They are solved for in bundles, and one that is a combination of the
-  /// others, to a hundred times the solver's tolerance, is not solved for at all.
+  /// others, to a hundred times the solver's tolerance or 0.1% if that is less, is not solved for
+  /// at all.
   [[nodiscard]] std::vector<Vector> torso_potentials(const std::vector<Vector>& sources) {
-    const detail::ColumnSubset subset =
-        detail::column_subset(ep_.space().communicator(), sources, 100 * tolerance_);
+    const detail::ColumnSubset subset = detail::column_subset(ep_.space().communicator(), sources,
+                                                              std::min(100 * tolerance_, 1e-3));
     std::vector<Vector> potentials(sources.size(),
                                    Vector::Zero(detail::count(torso_.space().points())));
     for (Index first = 0; first < detail::count(subset.chosen); first += Fields::bundle) {
