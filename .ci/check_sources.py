@@ -17,7 +17,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 LIBRARY = ROOT / "include" / "precordia"
-LAYERS = "core mesh linalg fem cell time anatomy heart transfer torso coupling ecg io".split()
+LAYERS = "core mesh linalg fem cell time anatomy meshing tissue heart transfer torso coupling ecg io observers report cases".split()
+# Released names for the headers of `meshing`, which they include.
+ALIASES = {LIBRARY / "anatomy" / "builtin.hpp", LIBRARY / "anatomy" / "meshing.hpp"}
+MOST_FILES = 25
 SLOTS = threading.Semaphore(min(os.cpu_count() or 1, 4))
 
 
@@ -33,13 +36,24 @@ def closure(path: Path) -> frozenset[Path]:
     return frozenset([path]).union(*map(closure, includes(path)))
 
 
+def layer_of(path: Path) -> int:
+    """The umbrellas, which lie in no folder, come last."""
+    folder = path.relative_to(LIBRARY).parts[0]
+    return len(LAYERS) if folder.endswith(".hpp") else LAYERS.index(folder)
+
+
 def layering_faults() -> list[str]:
-    return [
-        f"{path}: includes {other}, of a later layer"
-        for path in LIBRARY.glob("*/*.hpp")
-        for other in includes(path)
-        if LAYERS.index(other.parent.name) > LAYERS.index(path.parent.name)
-    ]
+    """Includes point one way, a folder shows its interface, and the examples use nothing private."""
+    headers = sorted(set(LIBRARY.rglob("*.hpp")) - ALIASES)
+    faults = [f"{path}: includes {other}, of a later layer" for path in headers for other in includes(path) if layer_of(other) > layer_of(path)]
+    for path in headers:
+        namespaces = set(re.findall(r"^namespace (precordia\S*)", path.read_text(), re.MULTILINE))
+        if namespaces == {"precordia::detail"} and path.parent.name != "detail":
+            faults.append(f"{path}: is wholly private, and belongs in detail/")
+    for folder in {path.parent for path in headers}:
+        if len(list(folder.glob("*.hpp"))) > MOST_FILES:
+            faults.append(f"{folder}: has over {MOST_FILES} headers")
+    return faults
 
 
 def doc_faults() -> list[str]:

@@ -7,12 +7,12 @@
 
 #include "precordia/cell/ttp06.hpp"
 #include "precordia/core/environment.hpp"
-#include "precordia/heart/kinetics.hpp"
-#include "precordia/linalg/sliced_matrix.hpp"
+#include "precordia/linalg/detail/sliced_matrix.hpp"
 #include "precordia/mesh/slab.hpp"
 #include "precordia/time/bdf2_imex.hpp"
 #include "precordia/time/rush_larsen.hpp"
 #include "precordia/time/single_cell.hpp"
+#include "precordia/tissue/detail/kinetics.hpp"
 #include "precordia/torso/one_way.hpp"
 #include "precordia/transfer/l2.hpp"
 

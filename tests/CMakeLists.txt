@@ -17,7 +17,7 @@ function(add_test_program name main)
 endfunction()
 
 # The parsers' tests, and the others that need neither MPI nor the solvers.
-file(GLOB serial_tests CONFIGURE_DEPENDS ecg/*_test.cpp io/*_test.cpp mesh/*_test.cpp)
+file(GLOB serial_tests CONFIGURE_DEPENDS ecg/*_test.cpp io/*_test.cpp mesh/*_test.cpp report/*_test.cpp)
 add_test_program(precordia_serial_tests serial_main.cpp ${serial_tests})
 target_compile_options(precordia_serial_tests PRIVATE -O1)
 if(PRECORDIA_SANITIZE)

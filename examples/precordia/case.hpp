@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "precordia/coupling/staggered_coupler.hpp"
-#include "precordia/heart/propagation.hpp"
+#include "precordia/tissue/propagation.hpp"
 
 namespace precordia::cli {
 

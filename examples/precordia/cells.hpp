@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "precordia/heart/kinetics.hpp"
 #include "precordia/time/single_cell.hpp"
+#include "precordia/tissue/detail/kinetics.hpp"
 
 // The ionic models and integrators that the program offers, by name. The first of each is the
 // default.

@@ -6,11 +6,11 @@
 
 #include "case.hpp"
 #include "commands.hpp"
-#include "precordia/io/csv.hpp"
-#include "precordia/io/mesh_file.hpp"
+#include "precordia/io/mesh/mesh_file.hpp"
+#include "precordia/io/table/csv.hpp"
 
 #ifdef PRECORDIA_HAS_GMSH
-#include "precordia/anatomy/builtin.hpp"
+#include "precordia/meshing/builtin.hpp"
 #endif
 
 namespace precordia::cli {

@@ -7,12 +7,12 @@
 
 #include "case.hpp"
 #include "precordia/ecg/leads.hpp"
-#include "precordia/io/collective_input.hpp"
-#include "precordia/io/csv.hpp"
-#include "precordia/io/fibre_file.hpp"
-#include "precordia/io/surface_file.hpp"
+#include "precordia/io/mesh/collective_input.hpp"
+#include "precordia/io/mesh/detail/surface_file.hpp"
+#include "precordia/io/mesh/fibre_file.hpp"
+#include "precordia/io/table/csv.hpp"
+#include "precordia/mesh/detail/tagged_part.hpp"
 #include "precordia/mesh/slab.hpp"
-#include "precordia/mesh/tagged_part.hpp"
 
 namespace precordia::cli {
 

@@ -14,10 +14,10 @@
 #include "console.hpp"
 #include "inputs.hpp"
 #include "output_folder.hpp"
-#include "precordia/anatomy/anatomy.hpp"
-#include "precordia/io/tag_list.hpp"
+#include "precordia/io/mesh/tag_list.hpp"
+#include "precordia/meshing/anatomy.hpp"
 #ifdef PRECORDIA_HAS_GMSH
-#include "precordia/anatomy/meshing.hpp"
+#include "precordia/meshing/meshing.hpp"
 #endif
 
 namespace precordia::cli {

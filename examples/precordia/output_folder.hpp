@@ -9,8 +9,8 @@
 #include <string_view>
 #include <utility>
 
-#include "precordia/core/collectives.hpp"
-#include "precordia/core/text.hpp"
+#include "precordia/core/detail/collectives.hpp"
+#include "precordia/core/detail/text.hpp"
 
 namespace precordia::cli {
 

@@ -5,7 +5,7 @@
 #include <variant>
 
 #include "precordia/coupling/staggered_coupler.hpp"
-#include "precordia/heart/excitable_heart.hpp"
+#include "precordia/heart/detail/excitable_heart.hpp"
 #include "precordia/heart/recorded.hpp"
 
 // Policies that are chosen at run time. They meet the same concepts as the library's, so the

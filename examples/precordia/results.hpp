@@ -6,13 +6,13 @@
 
 #include "console.hpp"
 #include "output_folder.hpp"
-#include "precordia/ecg/recorder.hpp"
-#include "precordia/io/bspm_writer.hpp"
-#include "precordia/io/checkpoint.hpp"
-#include "precordia/io/heart_writer.hpp"
-#include "precordia/io/report.hpp"
-#include "precordia/io/svg.hpp"
-#include "precordia/io/wfdb.hpp"
+#include "precordia/io/table/wfdb.hpp"
+#include "precordia/observers/bspm_writer.hpp"
+#include "precordia/observers/detail/checkpoint.hpp"
+#include "precordia/observers/ecg_recorder.hpp"
+#include "precordia/observers/heart_writer.hpp"
+#include "precordia/report/report.hpp"
+#include "precordia/report/svg.hpp"
 #include "summary.hpp"
 
 namespace precordia::cli {

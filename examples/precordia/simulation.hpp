@@ -8,9 +8,9 @@
 #include "identity.hpp"
 #include "inputs.hpp"
 #include "policies.hpp"
-#include "precordia/heart/activation_probes.hpp"
-#include "precordia/io/recording_file.hpp"
+#include "precordia/io/field/recording_file.hpp"
 #include "precordia/linalg/cholesky.hpp"
+#include "precordia/observers/activation_probes.hpp"
 #include "precordia/torso/following.hpp"
 
 namespace precordia::cli {

@@ -9,9 +9,9 @@
 #include "case.hpp"
 #include "cells.hpp"
 #include "precordia/ecg/comparison.hpp"
-#include "precordia/io/csv.hpp"
-#include "precordia/io/mesh_file.hpp"
-#include "precordia/mesh/validation.hpp"
+#include "precordia/io/mesh/mesh_file.hpp"
+#include "precordia/io/table/csv.hpp"
+#include "precordia/mesh/detail/validation.hpp"
 
 // The commands that need no case, and print to standard output.
 

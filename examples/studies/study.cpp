@@ -10,8 +10,8 @@
 #include <set>
 
 #include "figure.hpp"
-#include "precordia/anatomy/builtin.hpp"
-#include "precordia/anatomy/meshing.hpp"
+#include "precordia/meshing/builtin.hpp"
+#include "precordia/meshing/meshing.hpp"
 #include "precordia/precordia.hpp"
 
 namespace studies {

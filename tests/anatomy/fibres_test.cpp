@@ -1,6 +1,6 @@
 #ifdef PRECORDIA_HAS_GMSH
 #include "precordia/anatomy/fibres.hpp"
-#include "precordia/anatomy/builtin.hpp"
+#include "precordia/meshing/builtin.hpp"
 #include "support/catch.hpp"
 #include "support/ranks.hpp"
 

@@ -1,12 +1,12 @@
 #include <random>
 
-#include "precordia/anatomy/surface_detection.hpp"
-#include "precordia/io/mesh_file.hpp"
+#include "precordia/anatomy/detail/surface_detection.hpp"
+#include "precordia/io/mesh/mesh_file.hpp"
 #include "precordia/mesh/slab.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #ifdef PRECORDIA_HAS_GMSH
-#include "precordia/anatomy/builtin.hpp"
+#include "precordia/meshing/builtin.hpp"
 #endif
 
 namespace surface_detection_test {

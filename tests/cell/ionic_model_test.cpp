@@ -4,7 +4,7 @@
 #include "precordia/cell/mitchell_schaeffer.hpp"
 #include "precordia/cell/ttp06.hpp"
 #include "precordia/heart/monodomain.hpp"
-#include "precordia/io/csv.hpp"
+#include "precordia/io/table/csv.hpp"
 #include "precordia/time/bdf2_imex.hpp"
 #include "precordia/time/rush_larsen.hpp"
 #include "precordia/time/single_cell.hpp"

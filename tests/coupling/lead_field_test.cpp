@@ -2,12 +2,12 @@
 #include <random>
 
 #include "precordia/cell/mitchell_schaeffer.hpp"
-#include "precordia/ecg/recorder.hpp"
 #include "precordia/heart/bidomain.hpp"
 #include "precordia/heart/pseudo_bidomain.hpp"
 #include "precordia/heart/recorded.hpp"
-#include "precordia/io/bspm_writer.hpp"
-#include "precordia/io/heart_writer.hpp"
+#include "precordia/observers/bspm_writer.hpp"
+#include "precordia/observers/ecg_recorder.hpp"
+#include "precordia/observers/heart_writer.hpp"
 #include "precordia/torso/one_way.hpp"
 #include "support/catch.hpp"
 #include "support/fields.hpp"

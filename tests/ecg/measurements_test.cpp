@@ -4,7 +4,7 @@
 #include <random>
 
 #include "ecg/synthetic_beat.hpp"
-#include "precordia/io/csv.hpp"
+#include "precordia/io/table/csv.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

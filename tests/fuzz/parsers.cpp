@@ -13,10 +13,10 @@
 #include <vector>
 
 #include "io/sample_files.hpp"
-#include "precordia/io/csv.hpp"
-#include "precordia/io/fibre_file.hpp"
-#include "precordia/io/surface_file.hpp"
-#include "precordia/io/tag_list.hpp"
+#include "precordia/io/mesh/detail/surface_file.hpp"
+#include "precordia/io/mesh/fibre_file.hpp"
+#include "precordia/io/mesh/tag_list.hpp"
+#include "precordia/io/table/csv.hpp"
 
 namespace {
 using namespace precordia;

@@ -1,4 +1,4 @@
-#include "precordia/io/csv.hpp"
+#include "precordia/io/table/csv.hpp"
 
 #include <cmath>
 #include <limits>

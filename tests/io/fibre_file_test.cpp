@@ -1,10 +1,10 @@
-#include "precordia/io/fibre_file.hpp"
+#include "precordia/io/mesh/fibre_file.hpp"
 
 #include <limits>
 #include <random>
 
 #include "io/sample_files.hpp"
-#include "precordia/mesh/tagged_part.hpp"
+#include "precordia/mesh/detail/tagged_part.hpp"
 #include "support/catch.hpp"
 
 namespace fibre_file_test {

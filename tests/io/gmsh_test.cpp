@@ -1,4 +1,4 @@
-#include "precordia/io/gmsh.hpp"
+#include "precordia/io/mesh/detail/gmsh.hpp"
 
 #include <cstdint>
 #include <string>

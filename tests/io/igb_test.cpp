@@ -1,7 +1,7 @@
 #include <limits>
 
 #include "io/sample_files.hpp"
-#include "precordia/io/csv.hpp"
+#include "precordia/io/table/csv.hpp"
 #include "support/catch.hpp"
 
 namespace igb_test {

@@ -8,8 +8,8 @@
 #include <random>
 #include <string>
 
+#include "precordia/core/detail/text.hpp"
 #include "precordia/core/error.hpp"
-#include "precordia/core/text.hpp"
 #include "precordia/mesh/mesh.hpp"
 #include "support/catch.hpp"
 

@@ -1,4 +1,4 @@
-#include "precordia/io/mesh_file.hpp"
+#include "precordia/io/mesh/mesh_file.hpp"
 
 #include <cmath>
 #include <limits>

@@ -2,8 +2,8 @@
 
 #include "io/mesh_bytes.hpp"
 #include "io/sample_files.hpp"
-#include "precordia/io/mesh_file.hpp"
-#include "precordia/mesh/tagged_part.hpp"
+#include "precordia/io/mesh/mesh_file.hpp"
+#include "precordia/mesh/detail/tagged_part.hpp"
 #include "support/catch.hpp"
 
 namespace mesh_formats_test {

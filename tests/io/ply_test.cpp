@@ -1,4 +1,4 @@
-#include "precordia/io/ply.hpp"
+#include "precordia/io/mesh/detail/ply.hpp"
 
 #include <cstdint>
 #include <string>

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "precordia/io/hdf5_handle.hpp"
+#include "precordia/io/detail/hdf5_handle.hpp"
 #include "support/files.hpp"
 
 /// One small mesh in every format, built from the specifications without the library's help.

@@ -1,4 +1,4 @@
-#include "precordia/io/surface_file.hpp"
+#include "precordia/io/mesh/detail/surface_file.hpp"
 
 #include <map>
 

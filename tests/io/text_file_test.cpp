@@ -1,4 +1,4 @@
-#include "precordia/io/text_file.hpp"
+#include "precordia/io/detail/text_file.hpp"
 
 #include <sys/resource.h>
 
@@ -6,7 +6,7 @@
 #include <iterator>
 #include <string>
 
-#include "precordia/io/scanner.hpp"
+#include "precordia/io/detail/scanner.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 

@@ -1,4 +1,4 @@
-#include "precordia/io/wfdb.hpp"
+#include "precordia/io/table/wfdb.hpp"
 
 #include <limits>
 #include <sstream>

@@ -1,8 +1,8 @@
 #include <random>
 
-#include "precordia/mesh/closest_point.hpp"
+#include "precordia/mesh/detail/closest_point.hpp"
+#include "precordia/mesh/detail/validation.hpp"
 #include "precordia/mesh/slab.hpp"
-#include "precordia/mesh/validation.hpp"
 #include "support/catch.hpp"
 
 namespace mesh_test {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <functional>
 
-#include "precordia/fem/element.hpp"
+#include "precordia/fem/detail/element.hpp"
 #include "precordia/fem/space.hpp"
 
 using Function = std::function<double(const precordia::Point&)>;

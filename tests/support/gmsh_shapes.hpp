@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "precordia/anatomy/gmsh_session.hpp"
+#include "precordia/meshing/detail/gmsh_session.hpp"
 
 // Unstructured meshes of shapes that have exact solutions. Spheres are centred on the origin.
 

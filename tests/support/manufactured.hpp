@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "precordia/heart/excitable_heart.hpp"
+#include "precordia/heart/detail/excitable_heart.hpp"
 
 /// The cell of the exact solutions of Pathmanathan and Gray (2014), with chi = 3 and Cm = 2.
 struct Manufactured {

@@ -4,10 +4,10 @@
 #include <random>
 
 #include "precordia/cell/mitchell_schaeffer.hpp"
-#include "precordia/coupling/vm_recorder.hpp"
-#include "precordia/ecg/recorder.hpp"
 #include "precordia/heart/pseudo_bidomain.hpp"
 #include "precordia/heart/recorded.hpp"
+#include "precordia/observers/ecg_recorder.hpp"
+#include "precordia/observers/vm_recorder.hpp"
 #include "support/catch.hpp"
 #include "support/gmsh_shapes.hpp"
 #include "support/ranks.hpp"

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "precordia/anatomy/heart_anatomy.hpp"
+#include "precordia/anatomy/detail/heart_anatomy.hpp"
 
 namespace precordia {
 

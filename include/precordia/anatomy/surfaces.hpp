@@ -4,9 +4,9 @@
 #include <set>
 #include <vector>
 
-#include "precordia/mesh/boundary.hpp"
+#include "precordia/mesh/detail/boundary.hpp"
+#include "precordia/mesh/detail/validation.hpp"
 #include "precordia/mesh/mesh.hpp"
-#include "precordia/mesh/validation.hpp"
 
 namespace precordia {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "precordia/torso/skin_sampling.hpp"
+#include "precordia/torso/detail/skin_sampling.hpp"
 
 namespace precordia {
 

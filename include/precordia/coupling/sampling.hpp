@@ -4,7 +4,7 @@
 #include <concepts>
 #include <vector>
 
-#include "precordia/core/text.hpp"
+#include "precordia/core/detail/text.hpp"
 #include "precordia/heart/ep_model.hpp"
 
 namespace precordia {

@@ -9,7 +9,7 @@
 #include "precordia/coupling/electrode_array.hpp"
 #include "precordia/coupling/sampling.hpp"
 #include "precordia/heart/ep_model.hpp"
-#include "precordia/linalg/column_subset.hpp"
+#include "precordia/linalg/detail/column_subset.hpp"
 #include "precordia/torso/two_way.hpp"
 #include "precordia/transfer/l2.hpp"
 

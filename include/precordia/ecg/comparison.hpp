@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "precordia/core/detail/text.hpp"
 #include "precordia/core/error.hpp"
 #include "precordia/core/signals.hpp"
-#include "precordia/core/text.hpp"
-#include "precordia/ecg/sampling.hpp"
+#include "precordia/ecg/detail/sampling.hpp"
 
 namespace precordia {
 

@@ -7,11 +7,11 @@
 #include <string_view>
 #include <vector>
 
+#include "precordia/core/detail/text.hpp"
 #include "precordia/core/error.hpp"
 #include "precordia/core/geometry.hpp"
 #include "precordia/core/signals.hpp"
-#include "precordia/core/text.hpp"
-#include "precordia/ecg/sampling.hpp"
+#include "precordia/ecg/detail/sampling.hpp"
 
 namespace precordia {
 namespace detail {

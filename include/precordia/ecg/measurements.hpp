@@ -8,13 +8,13 @@
 #include <string>
 #include <vector>
 
+#include "precordia/core/detail/text.hpp"
 #include "precordia/core/error.hpp"
 #include "precordia/core/geometry.hpp"
 #include "precordia/core/signals.hpp"
-#include "precordia/core/text.hpp"
-#include "precordia/ecg/delineation.hpp"
+#include "precordia/ecg/detail/delineation.hpp"
+#include "precordia/ecg/detail/sampling.hpp"
 #include "precordia/ecg/leads.hpp"
-#include "precordia/ecg/sampling.hpp"
 
 namespace precordia {
 

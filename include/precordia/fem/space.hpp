@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "precordia/fem/numbering.hpp"
+#include "precordia/fem/detail/numbering.hpp"
 #include "precordia/fem/surface.hpp"
 #include "precordia/linalg/sparse_matrix.hpp"
 

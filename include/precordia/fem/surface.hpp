@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "precordia/linalg/sparse_matrix.hpp"
-#include "precordia/mesh/boundary.hpp"
+#include "precordia/mesh/detail/boundary.hpp"
 #include "precordia/mesh/refinement.hpp"
 
 namespace precordia {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "precordia/heart/excitable_heart.hpp"
+#include "precordia/heart/detail/excitable_heart.hpp"
 #include "precordia/time/rush_larsen.hpp"
 
 namespace precordia {

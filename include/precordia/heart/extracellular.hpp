@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include "precordia/fem/assembly.hpp"
+#include "precordia/fem/detail/assembly.hpp"
 #include "precordia/fem/medium.hpp"
 #include "precordia/linalg/amg.hpp"
 

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "precordia/core/signals.hpp"
-#include "precordia/heart/anatomy_fields.hpp"
+#include "precordia/heart/detail/anatomy_fields.hpp"
 #include "precordia/heart/ep_model.hpp"
 #include "precordia/heart/recording.hpp"
-#include "precordia/heart/tissue.hpp"
+#include "precordia/tissue/tissue.hpp"
 
 namespace precordia {
 

@@ -10,7 +10,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "precordia/linalg/multigrid_cycle.hpp"
+#include "precordia/linalg/detail/multigrid_cycle.hpp"
 #include "precordia/linalg/solver.hpp"
 
 namespace precordia {

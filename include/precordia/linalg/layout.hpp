@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "precordia/core/collectives.hpp"
+#include "precordia/core/detail/collectives.hpp"
 
 namespace precordia {
 

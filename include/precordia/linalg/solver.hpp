@@ -6,9 +6,9 @@
 #include <memory>
 #include <string_view>
 
-#include "precordia/core/text.hpp"
+#include "precordia/core/detail/text.hpp"
+#include "precordia/linalg/detail/projection.hpp"
 #include "precordia/linalg/fields.hpp"
-#include "precordia/linalg/projection.hpp"
 #include "precordia/linalg/sparse_matrix.hpp"
 
 namespace precordia {

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "precordia/linalg/detail/halo.hpp"
 #include "precordia/linalg/fields.hpp"
-#include "precordia/linalg/halo.hpp"
 #include "precordia/linalg/layout.hpp"
 
 namespace precordia {

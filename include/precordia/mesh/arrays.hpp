@@ -2,7 +2,7 @@
 
 #include <Eigen/Core>
 
-#include "precordia/mesh/validation.hpp"
+#include "precordia/mesh/detail/validation.hpp"
 
 namespace precordia {
 

@@ -2,8 +2,8 @@
 
 #include <limits>
 
-#include "precordia/core/text.hpp"
-#include "precordia/mesh/edges.hpp"
+#include "precordia/core/detail/text.hpp"
+#include "precordia/mesh/detail/edges.hpp"
 #include "precordia/mesh/mesh.hpp"
 
 namespace precordia {

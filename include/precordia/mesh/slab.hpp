@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "precordia/core/text.hpp"
+#include "precordia/core/detail/text.hpp"
 #include "precordia/mesh/mesh.hpp"
 #include "precordia/mesh/refinement.hpp"
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "precordia/core/detail/text.hpp"
 #include "precordia/core/signals.hpp"
-#include "precordia/core/text.hpp"
+#include "precordia/time/detail/pulses.hpp"
 #include "precordia/time/integrator.hpp"
-#include "precordia/time/pulses.hpp"
 
 namespace precordia {
 

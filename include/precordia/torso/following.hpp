@@ -8,11 +8,11 @@
 #include <vector>
 
 #include "precordia/anatomy/heart.hpp"
-#include "precordia/fem/assembly.hpp"
-#include "precordia/fem/dirichlet.hpp"
+#include "precordia/fem/detail/assembly.hpp"
+#include "precordia/fem/detail/dirichlet.hpp"
 #include "precordia/linalg/amg.hpp"
-#include "precordia/mesh/intersections.hpp"
-#include "precordia/torso/boundaries.hpp"
+#include "precordia/mesh/detail/intersections.hpp"
+#include "precordia/torso/detail/boundaries.hpp"
 #include "precordia/transfer/interface.hpp"
 
 namespace precordia {

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "precordia/linalg/amg.hpp"
-#include "precordia/torso/passive_torso.hpp"
+#include "precordia/torso/detail/passive_torso.hpp"
 
 namespace precordia {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "precordia/mesh/closest_point.hpp"
+#include "precordia/mesh/detail/closest_point.hpp"
 #include "precordia/transfer/interface_transfer.hpp"
 
 namespace precordia {

@@ -5,8 +5,8 @@
 #include <map>
 #include <vector>
 
-#include "precordia/core/collectives.hpp"
-#include "precordia/mesh/closest_point.hpp"
+#include "precordia/core/detail/collectives.hpp"
+#include "precordia/mesh/detail/closest_point.hpp"
 #include "precordia/transfer/barycentric.hpp"
 
 namespace precordia {

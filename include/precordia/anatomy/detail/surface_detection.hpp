@@ -1,0 +1,150 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "precordia/anatomy/detail/cavities.hpp"
+#include "precordia/anatomy/detail/flat_base.hpp"
+#include "precordia/anatomy/detail/ventricle_shape.hpp"
+#include "precordia/anatomy/surfaces.hpp"
+#include "precordia/core/detail/text.hpp"
+#include "precordia/mesh/detail/closest_point.hpp"
+
+namespace precordia::detail {
+
+[[noreturn]] inline void ask_for_surface_tags(const Mesh& mesh, const std::string& finding) {
+  throw InputError(text(mesh.name, ": cannot find the heart's surfaces from its shape: ", finding,
+                        ". Tag the epicardium and both endocardia, and give the tags in "
+                        "heart.surfaces."));
+}
+
+/// The parts of a heart's boundary while they are being found. What is in none is epicardium.
+struct BoundaryParts {
+  std::array<TriangleSet, 2> cavities;
+  TriangleSet base;
+
+  [[nodiscard]] bool in_cavity(Index t) const { return cavities[0][t] != 0 || cavities[1][t] != 0; }
+};
+
+/// Refuses cavities with no wall between their linings, as across a septal defect.
+inline void require_separate_cavities(const Mesh& mesh, const ClosedSurface& surface,
+                                      const BoundaryParts& parts) {
+  for (Index t = 0; t < surface.size(); ++t) {
+    if (parts.cavities[0][t] == 0 || parts.cavities[1][t] == 0) continue;
+    ask_for_surface_tags(mesh, text("its two cavities run together at ", surface.centres[t]));
+  }
+}
+
+/// Leaves the epicardium in one piece. Islands go to the cavity that they border, and specks that
+/// border nothing, such as a loose voxel, go with the nearest surface.
+inline void absorb_islands(const Mesh& mesh, const ClosedSurface& surface, BoundaryParts& parts) {
+  TriangleSet rest(surface.size());
+  for (Index t = 0; t < surface.size(); ++t) {
+    rest[t] = parts.in_cavity(t) || parts.base[t] != 0 ? 0 : 1;
+  }
+  const auto patches = surface.patches(rest);
+  if (patches.empty()) ask_for_surface_tags(mesh, "it has no outer wall");
+  std::vector<Index> specks;
+  TriangleSet is_speck(surface.size());
+  for (std::size_t p = 1; p < patches.size(); ++p) {
+    std::array<bool, 2> borders{};
+    bool on_base = false;
+    for (const Index t : patches[p]) {
+      for (Index edge = 3 * t; edge < 3 * t + 3; ++edge) {
+        for (const int c : {0, 1}) borders[c] |= parts.cavities[c][surface.across(edge)] != 0;
+        on_base |= parts.base[surface.across(edge)] != 0;
+      }
+    }
+    // An island between the cavities is the crest of the septum, and one amid the base is a bump.
+    for (const Index t : patches[p]) {
+      if (borders[0] != borders[1]) {
+        parts.cavities[borders[0] ? 0 : 1][t] = 1;
+      } else if (on_base) {
+        parts.base[t] = 1;
+      } else if (!borders[0]) {
+        specks.push_back(t);
+        is_speck[t] = 1;
+      }
+    }
+  }
+  if (specks.empty()) return;
+  if (surface.area_of(specks) > 0.01 * surface.area) {
+    ask_for_surface_tags(
+        mesh, text("it has a void or a separate piece at ", surface.centres[specks.front()]));
+  }
+  std::vector<Index> numbers;
+  std::vector<Triangle> attached;
+  for (Index t = 0; t < surface.size(); ++t) {
+    if (is_speck[t] != 0) continue;
+    numbers.push_back(t);
+    attached.push_back(surface.triangles[t]);
+  }
+  const SurfaceSearch search(mesh.nodes, attached);
+  for (const Index t : specks) {
+    const Index nearest = numbers[search.closest(surface.centres[t]).triangle];
+    for (TriangleSet& cavity : parts.cavities) cavity[t] = cavity[nearest];
+  }
+}
+
+/// Which of the two cavities is the left ventricle.
+inline int left_cavity(const Mesh& mesh, const VentricleShape& a, const VentricleShape& b) {
+  if (std::min(a.septal_share, b.septal_share) < 0.05) {
+    ask_for_surface_tags(mesh, "its two cavities share no septum");
+  }
+  if (const auto first = first_is_left(a, b)) return *first ? 0 : 1;
+  ask_for_surface_tags(
+      mesh, text("its two cavities cannot be told apart as left and right (walls of ",
+                 rounded(a.free_wall), " and ", rounded(b.free_wall), " mm, roundness ",
+                 rounded(a.roundness, 2), " and ", rounded(b.roundness, 2), ", septal bulge ",
+                 rounded(a.septal_bulge, 2), " and ", rounded(b.septal_bulge, 2), ")"));
+}
+
+/// Divides the boundary of an untagged biventricular mesh by its shape alone, whatever its axes,
+/// position and size. The base is empty unless the heart ends in a flat cut. Throws InputError,
+/// asking for tags, unless there are two cavities that differ as left and right ventricles do.
+inline HeartSurfaces detect_surfaces(const Mesh& mesh) {
+  if (mesh.tetrahedra.empty()) ask_for_surface_tags(mesh, "it has no tetrahedra");
+  const ClosedSurface surface(mesh);
+  if (!std::isnormal(surface.radius)) ask_for_surface_tags(mesh, "its size is zero or not finite");
+  const RayCaster caster(mesh.nodes, surface.triangles);
+  if (!is_hollow(surface, SurfaceViews(mesh.nodes, surface, caster, 1))) {
+    ask_for_surface_tags(mesh, "it has no cavity, where two ventricles are expected");
+  }
+
+  // The rims average over an area, so it is the number of rays in all that sets their accuracy.
+  const SurfaceViews views(mesh.nodes, surface, caster,
+                           std::clamp(400'000 / surface.size(), 3, 64));
+  std::vector<TriangleSet> cavities = find_cavities(surface, views);
+  if (cavities.size() != 2) {
+    ask_for_surface_tags(mesh, text("it has ", cavities.size(),
+                                    cavities.size() == 1 ? " deep cavity" : " deep cavities",
+                                    ", where two ventricles are expected"));
+  }
+  BoundaryParts parts{{std::move(cavities[0]), std::move(cavities[1])}};
+  require_separate_cavities(mesh, surface, parts);
+
+  TriangleSet linings(surface.size());
+  for (Index t = 0; t < surface.size(); ++t) linings[t] = parts.in_cavity(t) ? 1 : 0;
+  parts.base = flat_base(surface, linings);
+  for (Index t = 0; t < surface.size(); ++t) {
+    if (parts.base[t] != 0) parts.cavities[0][t] = parts.cavities[1][t] = 0;
+  }
+  absorb_islands(mesh, surface, parts);
+
+  const auto& [first, second] = parts.cavities;
+  const int left = left_cavity(mesh, ventricle_shape(surface, caster, views, first, second),
+                               ventricle_shape(surface, caster, views, second, first));
+  HeartSurfaces result;
+  for (Index t = 0; t < surface.size(); ++t) {
+    auto& ventricle = parts.cavities[left][t] != 0 ? result.lv : result.rv;
+    auto& outside = parts.base[t] != 0 ? result.base : result.epicardium;
+    (parts.in_cavity(t) ? ventricle : outside).push_back(surface.triangles[t]);
+  }
+  return result;
+}
+
+}  // namespace precordia::detail

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "precordia/core/detail/text.hpp"
+#include "precordia/core/error.hpp"
+#include "precordia/core/geometry.hpp"
+#include "precordia/core/signals.hpp"
+
+namespace precordia::detail {
+
+/// The position of a name, in any letter case.
+inline std::optional<Index> find_name(const std::vector<std::string>& names,
+                                      std::string_view name) {
+  const std::string wanted = lower_case(name);
+  for (Index i = 0; i < count(names); ++i) {
+    if (lower_case(names[i]) == wanted) return i;
+  }
+  return std::nullopt;
+}
+
+/// Refuses a name that, but for letter case, two columns share.
+inline void require_unique_name(const std::vector<std::string>& names, std::string_view name,
+                                std::string_view what) {
+  if (std::ranges::count(names, lower_case(name), lower_case) <= 1) return;
+  throw InputError(text(what, ": the name ", name, " appears more than once: keep one."));
+}
+
+inline void require_increasing_times(const std::vector<double>& times, std::string_view what) {
+  for (Index i = 0; i < count(times); ++i) {
+    if (std::isfinite(times[i]) && (i == 0 || times[i] > times[i - 1])) continue;
+    throw InputError(text(what, ": sample ", i + 1, " is at ", times[i],
+                          " ms: give finite times that increase."));
+  }
+}
+
+/// Refuses signals whose sizes disagree, whose times do not increase, or that are not finite.
+inline void require_sound_signals(const Signals& signals, std::string_view what) {
+  const auto& [times, names, values] = signals;
+  if (values.rows() != count(times) || values.cols() != count(names)) {
+    throw InputError(text(what, ": ", values.rows(), " by ", values.cols(), " values for ",
+                          times.size(), " times and ", names.size(),
+                          " names: give a row for each time and a column for each name."));
+  }
+  require_increasing_times(times, what);
+  for (Index column = 0; column < count(names); ++column) {
+    for (Index row = 0; row < count(times); ++row) {
+      if (std::isfinite(values(row, column))) continue;
+      throw InputError(text(what, ": ", names[column], " is ", values(row, column), " at ",
+                            times[row], " ms: give finite values."));
+    }
+  }
+}
+
+/// Every signal at one time: linear between samples, and constant beyond the ends.
+inline Eigen::RowVectorXd signals_at(const Signals& signals, double time) {
+  const auto& times = signals.times;
+  const auto after = std::ranges::upper_bound(times, time) - times.begin();
+  if (after == 0) return signals.values.row(0);
+  if (after == count(times)) return signals.values.row(after - 1);
+  const double fraction = (time - times[after - 1]) / (times[after] - times[after - 1]);
+  const auto before = signals.values.row(after - 1);
+  return before + fraction * (signals.values.row(after) - before);
+}
+
+/// The signals at other times.
+inline Signals resampled(const Signals& signals, const std::vector<double>& times) {
+  Signals result{times, signals.names, Eigen::MatrixXd(count(times), signals.values.cols())};
+  for (Index row = 0; row < count(times); ++row) {
+    result.values.row(row) = signals_at(signals, times[row]);
+  }
+  return result;
+}
+
+/// The part from start to end, with a sample at each of the two.
+inline Signals excerpt(const Signals& signals, double start, double end) {
+  std::vector<double> times{start};
+  for (const double time : signals.times) {
+    if (time > start && time < end) times.push_back(time);
+  }
+  if (end > start) times.push_back(end);
+  return resampled(signals, times);
+}
+
+}  // namespace precordia::detail

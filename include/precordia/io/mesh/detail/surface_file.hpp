@@ -1,0 +1,104 @@
+#pragma once
+
+#include <filesystem>
+#include <set>
+#include <vector>
+
+#include "precordia/io/mesh/detail/carp.hpp"
+#include "precordia/io/mesh/detail/point_matching.hpp"
+#include "precordia/io/mesh/mesh_file.hpp"
+#include "precordia/mesh/detail/boundary.hpp"
+
+namespace precordia::detail {
+
+inline std::vector<Triangle> faces_among(const std::vector<Triangle>& faces,
+                                         const std::vector<Triangle>& listed) {
+  std::set<Triangle> keys;
+  for (const Triangle& triangle : listed) keys.insert(sorted(triangle));
+  std::vector<Triangle> found;
+  for (const Triangle& face : faces) {
+    if (keys.contains(sorted(face))) found.push_back(face);
+  }
+  return found;
+}
+
+inline std::vector<Triangle> faces_within(const std::vector<Triangle>& faces,
+                                          const std::vector<Index>& nodes) {
+  const std::set<Index> listed(nodes.begin(), nodes.end());
+  std::vector<Triangle> found;
+  for (const Triangle& face : faces) {
+    if (listed.contains(face[0]) && listed.contains(face[1]) && listed.contains(face[2]))
+      found.push_back(face);
+  }
+  return found;
+}
+
+/// The faces that a surface in another file covers. If it joins its vertices otherwise than the
+/// mesh does, those are the faces with all three nodes on it.
+inline std::vector<Triangle> faces_under(const Mesh& mesh, const std::vector<Triangle>& faces,
+                                         const Mesh& surface) {
+  std::vector<Triangle> triangles =
+      surface.triangles.empty() ? boundary_triangles(surface) : surface.triangles;
+  const std::vector<Index> vertices = nodes_of(triangles);
+  const std::vector<Index> candidates = nodes_of(faces);
+  std::vector<Index> nodes = matching_points(
+      positions_of(surface, vertices), positions_of(mesh, candidates), matching_tolerance(mesh));
+  if (nodes.size() < vertices.size()) {
+    refuse_file(surface.name, "its vertex at ", surface.nodes[vertices[nodes.size()]],
+                " is no boundary node of ", mesh.name,
+                ". Extract the surface from that mesh, in the same unit.");
+  }
+  std::vector<Index> node_of(surface.nodes.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    node_of[vertices[i]] = nodes[i] = candidates[nodes[i]];
+  std::set<Triangle> distinct;
+  for (Triangle& triangle : triangles) {
+    for (Index& corner : triangle) corner = node_of[corner];
+    distinct.insert(sorted(triangle));
+  }
+  const std::vector<Triangle> found = faces_among(faces, triangles);
+  return found.size() >= distinct.size() ? found : faces_within(faces, nodes);
+}
+
+/// Gives a tag to the boundary triangles that a file lists: an openCARP .surf, a .vtx that has all
+/// three of their nodes, or a surface whose vertices are nodes of the mesh, in the same unit.
+/// It replaces the tags that they had.
+inline void tag_surface(Mesh& mesh, const std::filesystem::path& path, int tag) {
+  const std::vector<Triangle> boundary = boundary_triangles(mesh);
+  std::vector<Triangle> faces;
+  if (extension_of(path) == ".surf") {
+    faces = faces_among(boundary, read_surf(path, count(mesh.nodes)).triangles);
+  } else if (extension_of(path) == ".vtx") {
+    const std::vector<Index> nodes = read_vtx(path);
+    for (const Index node : nodes) {
+      if (node < count(mesh.nodes)) continue;
+      refuse_file(path.string(), "it lists node ", node, ", but ", mesh.name, " has ",
+                  mesh.nodes.size(), " nodes. Number them from 0.");
+    }
+    faces = faces_within(boundary, nodes);
+  } else {
+    faces = faces_under(mesh, boundary, read_mesh(path));
+  }
+  if (faces.empty()) {
+    refuse_file(path.string(), "it covers no boundary triangle of ", mesh.name,
+                ". Give a surface that was extracted from that mesh.");
+  }
+
+  std::set<Triangle> chosen;
+  for (const Triangle& face : faces) chosen.insert(sorted(face));
+  std::set<Triangle> present;
+  mesh.triangle_tags.resize(mesh.triangles.size());
+  for (std::size_t i = 0; i < mesh.triangles.size(); ++i) {
+    if (!chosen.contains(sorted(mesh.triangles[i]))) continue;
+    mesh.triangle_tags[i] = tag;
+    present.insert(sorted(mesh.triangles[i]));
+  }
+  for (const Triangle& face : faces) {
+    if (present.contains(sorted(face))) continue;
+    mesh.triangles.push_back(face);
+    mesh.triangle_tags.push_back(tag);
+  }
+  pad_triangle_fields(mesh);
+}
+
+}  // namespace precordia::detail

@@ -1,0 +1,156 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "precordia/core/signals.hpp"
+#include "precordia/io/table/detail/table.hpp"
+
+namespace precordia::detail {
+
+/// Reads a table of times and potentials.
+class SignalTable {
+ public:
+  SignalTable(std::string file, std::string content)
+      : table_(std::move(file), std::move(content), {is_header, 2}) {}
+
+  Signals read() && {
+    TableRow row;
+    const bool has_rows = table_.next(row);
+    if (table_.header().cells.empty()) {
+      table_.fail(row, "there is no header with a time column and a signal",
+                  has_rows ? " above " + in_quotes(row[0]) : "",
+                  ". Add one such as time_ms,V1,V2.");
+    }
+    find_time();
+    if (!has_rows) table_.fail(table_.header(), "no rows follow the header: add the samples.");
+    Signals signals;
+    signals.names = find_signals(row);
+    std::vector<double> values;
+    do {
+      const double time = table_.number(row, time_.index, time_.scale);
+      if (!signals.times.empty() && time <= signals.times.back()) {
+        table_.fail(row, "the time ", in_quotes(row[time_.index]), " is not after the one before, ",
+                    signals.times.back(),
+                    " ms. Times must increase: sort the rows, remove "
+                    "repeats, or write more digits.");
+      }
+      signals.times.push_back(time);
+      for (const Column& column : columns_) {
+        values.push_back(table_.number(row, column.index, column.scale));
+      }
+      check_remarks(row);
+    } while (table_.next(row));
+    using ByRow = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+    signals.values = Eigen::Map<const ByRow>(values.data(), count(signals.times), count(columns_));
+    return signals;
+  }
+
+ private:
+  struct Column {
+    std::size_t index = 0;
+    double scale = 1;  ///< to ms or mV
+  };
+
+  static bool is_time(std::string_view cell) {
+    if (cell.find_first_of("tT") == std::string_view::npos) return false;
+    const ColumnHeading heading(cell);
+    const bool timed = unit_size(column_times, heading.unit).has_value();
+    return heading.quantity == "time" ||
+           (heading.quantity == "t" && (timed || heading.unit.empty()));
+  }
+
+  static bool is_header(const TableRow& row) {
+    return row.cells.size() >= 2 && std::ranges::any_of(row.cells, is_time);
+  }
+
+  /// Seconds are as common as milliseconds, so a time with no unit is refused.
+  void find_time() {
+    const TableRow& header = table_.header();
+    for (std::size_t column = 0; column < header.cells.size(); ++column) {
+      if (!is_time(header[column])) continue;
+      std::string unit = ColumnHeading(header[column]).unit;
+      if (unit.empty()) unit = cell_unit(table_.units()[column]);
+      if (const auto scale = unit_size(column_times, unit)) {
+        time_ = {column, *scale};
+        return;
+      }
+    }
+    table_.fail(header, "the unit of ", in_quotes(*std::ranges::find_if(header.cells, is_time)),
+                " is not clear: name the column time_ms, time_s or time_us.");
+  }
+
+  /// Takes a unit such as " (uV)" or "_mV" off a name, and gives its size.
+  static std::optional<double> take_unit(std::string& name) {
+    const std::size_t start = name.find_last_of("([_ /");
+    if (start == std::string::npos || start == 0) return std::nullopt;
+    const std::string unit = cell_unit(std::string_view(name).substr(start));
+    const bool bracketed = name[start] == '(' || name[start] == '[';
+    const auto scale = unit_size(column_voltages, unit);
+    if (!scale || (unit == "v" && !bracketed)) return std::nullopt;  // "lead V" is a name
+    name = std::string(without_padding(std::string_view(name).substr(0, start)));
+    return scale;
+  }
+
+  std::vector<std::string> find_signals(const TableRow& first) {
+    const TableRow& header = table_.header();
+    std::vector<std::string> names;
+    std::set<std::string> seen;
+    bool all_have_units = true;
+    for (std::size_t column = 0; column < header.written; ++column) {
+      std::string name = cell_text(header[column]);
+      // Data frames save their row numbers in a first column with no name.
+      if (column == time_.index || (column == 0 && name.empty())) continue;
+      if (is_remark(first[column])) {
+        remarks_.push_back(column);
+        first_ = first.line;
+        continue;
+      }
+      std::optional<double> scale = take_unit(name);
+      if (const std::string_view unit = table_.units()[column]; !scale && !unit.empty()) {
+        scale = unit_size(column_voltages, cell_unit(unit));
+        if (!scale)
+          table_.fail(table_.units(), in_quotes(unit), " is no potential: use mV, uV or V.");
+      }
+      if (name.empty()) table_.fail(header, table_.column_name(column), " needs a name.");
+      if (!seen.insert(name).second) {
+        table_.fail(header, "two columns are named ", in_quotes(name), ": rename or remove one.");
+      }
+      all_have_units = all_have_units && scale;
+      columns_.push_back({column, scale.value_or(1)});
+      names.push_back(std::move(name));
+    }
+    if (names.empty()) table_.fail(first, "the row has no number beside its time: add a signal.");
+    if (!all_have_units) table_.refuse_mention_of(column_voltages, "time_ms,V1_uV,V2_uV");
+    return names;
+  }
+
+  /// A column is left out only if it has no number in any row.
+  void check_remarks(const TableRow& row) const {
+    for (const std::size_t column : remarks_) {
+      if (column >= row.cells.size()) break;
+      if (unit_size(column_voltages, cell_unit(row[column])).value_or(1) != 1 &&
+          ColumnHeading(table_.header()[column]).quantity.starts_with("unit")) {
+        table_.fail(row, "move the unit ", in_quotes(row[column]), " to the header, as in V1_uV.");
+      }
+      if (!cell_number(row[column])) continue;
+      table_.fail({.line = first_}, table_.column_name(column), " has no number here, but has ",
+                  in_quotes(row[column]), " on line ", row.line, ": give it one in every row.");
+    }
+  }
+
+  Table table_;
+  Column time_;
+  std::vector<Column> columns_;
+  std::vector<std::size_t> remarks_;
+  std::size_t first_ = 0;  ///< the line of the first row
+};
+
+}  // namespace precordia::detail

@@ -1,0 +1,303 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <map>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+#include "precordia/mesh/detail/closest_point.hpp"
+#include "precordia/meshing/detail/editable_surface.hpp"
+#include "precordia/meshing/detail/patches.hpp"
+
+namespace precordia::detail {
+
+/// Gives a surface new triangles of a wanted size, with their nodes on the old ones: it splits long
+/// edges, collapses short ones, flips and smooths, in rounds. The outlines of Patches stay.
+///
+/// Gmsh can do this only for pieces that it can map to a plane, which surfaces from images often
+/// defeat, and it keeps no outlines of tags.
+class Resampler {
+ public:
+  /// The triangles that are `kept` are at most subdivided.
+  Resampler(const Mesh& surface, const SizeField& size, const std::vector<char>& kept)
+      : Resampler(surface, size, Patches(surface, size, kept)) {
+    for (Index t = 0; t < count(kept); ++t) {
+      if (kept[t] == 0) continue;
+      for (const Index node : surface.triangles[t]) freedom_[node] = Freedom::none;
+    }
+  }
+
+  [[nodiscard]] Mesh result() && {
+    for (int round = 0; round < 12; ++round) {
+      if (round < 9) {
+        while (split_long()) flip_all();
+        while (collapse_short()) flip_all();
+      }
+      for (Index node = 0; node < count(now_.nodes); ++node) smooth(node);
+      flip_all();
+    }
+    Mesh mesh{.name = old_.name, .nodes = std::move(now_.nodes)};
+    for (Index t = 0; t < count(now_.triangles); ++t) {
+      if (now_.patches[t] == EditableSurface::removed) continue;
+      mesh.triangles.push_back(now_.triangles[t]);
+      mesh.triangle_tags.push_back(old_.triangle_tags[now_.patches[t]]);
+    }
+    return mesh;
+  }
+
+ private:
+  enum class Freedom { patch, seam, none };
+
+  /// Old triangles, or old seams as triangles without area, for new nodes to lie on.
+  struct Support {
+    Support(const std::vector<Point>& nodes, std::vector<Triangle> pieces)
+        : triangles(std::move(pieces)), search(nodes, triangles) {}
+    std::vector<Triangle> triangles;
+    SurfaceSearch search;
+  };
+
+  Resampler(const Mesh& surface, const SizeField& size, const Patches& patches)
+      : old_(surface), size_(size), now_(surface.nodes, patches.wound(), patches.numbers()) {
+    std::map<Edge, std::vector<Triangle>> pieces;
+    for (Index t = 0; t < count(now_.triangles); ++t)
+      pieces[{now_.patches[t], -1}].push_back(now_.triangles[t]);
+    for (const Edge& edge : now_.edges()) {
+      if (now_.is_seam(edge)) pieces[support_of(edge)].push_back({edge[0], edge[1], edge[1]});
+    }
+    for (auto& [key, triangles] : pieces)
+      supports_.try_emplace(key, surface.nodes, std::move(triangles));
+    for (Index node = 0; node < count(now_.nodes); ++node) {
+      sizes_.push_back(now_.fans[node].empty() ? 0 : size(now_.nodes[node]));
+      freedom_.push_back(freedom_of(node));
+    }
+  }
+
+  /// A node stays where seams meet, and where one that is coarser than the new mesh turns.
+  [[nodiscard]] Freedom freedom_of(Index node) const {
+    const std::vector<Index> ends = now_.along_seams(node);
+    const std::vector<Index>& fan = now_.fans[node];
+    const auto alike = [&](Index t) { return now_.patches[t] == now_.patches[fan[0]]; };
+    if (ends.empty())
+      return !fan.empty() && std::ranges::all_of(fan, alike) ? Freedom::patch : Freedom::none;
+    if (ends.size() != 2) return Freedom::none;
+    const Point in = now_.nodes[node] - now_.nodes[ends[0]];
+    const Point out = now_.nodes[ends[1]] - now_.nodes[node];
+    const bool turns = in.normalized().dot(out.normalized()) < std::cos(degree);
+    return turns && std::min(in.norm(), out.norm()) > 1.5 * sizes_[node] ? Freedom::none
+                                                                         : Freedom::seam;
+  }
+
+  /// The patch that an edge lies in or, for a seam, the lowest and highest of those beside it.
+  [[nodiscard]] Edge support_of(const Edge& edge) const {
+    std::vector<Index> sides = now_.beside(edge);
+    for (Index& side : sides) side = now_.patches[side];
+    return {std::ranges::min(sides), now_.is_seam(edge) ? std::ranges::max(sides) : -1};
+  }
+
+  [[nodiscard]] Point projected(const Point& point, const Edge& edge) const {
+    const auto support = supports_.find(support_of(edge));
+    if (support == supports_.end()) return point;
+    const SurfacePoint nearest = support->second.search.closest(point);
+    const auto [a, b, c] = support->second.triangles[nearest.triangle];
+    return nearest.weights[0] * old_.nodes[a] + nearest.weights[1] * old_.nodes[b] +
+           nearest.weights[2] * old_.nodes[c];
+  }
+
+  /// Over the length wanted.
+  [[nodiscard]] double length(const Edge& edge) const {
+    return (now_.nodes[edge[0]] - now_.nodes[edge[1]]).norm() * 2 /
+           (sizes_[edge[0]] + sizes_[edge[1]]);
+  }
+
+  /// The normal, whose length is 1 for an equilateral triangle and 0 for a flat one.
+  [[nodiscard]] Point shape(const Triangle& t) const {
+    const std::vector<Point>& at = now_.nodes;
+    const double squares = (at[t[0]] - at[t[1]]).squaredNorm() +
+                           (at[t[1]] - at[t[2]]).squaredNorm() +
+                           (at[t[2]] - at[t[0]]).squaredNorm();
+    return area_vector(at, t) * (4 * std::numbers::sqrt3 / squares);
+  }
+
+  /// Whether a triangle may change from one shape to another: it neither tips over nor flattens.
+  static bool sound(const Point& before, const Point& after, double least) {
+    const bool upright =
+        before.norm() < 1e-3 || before.dot(after) > 0.5 * before.norm() * after.norm();
+    return upright && after.norm() >= std::min(before.norm(), least);
+  }
+
+  /// The edges that are too long or too short, the worst first.
+  [[nodiscard]] std::vector<Edge> edges_beyond(double limit, double sign) const {
+    std::vector<std::pair<double, Edge>> found;
+    for (const Edge& edge : now_.edges()) {
+      if (const double excess = sign * (length(edge) - limit); excess > 0)
+        found.emplace_back(-excess, edge);
+    }
+    std::ranges::sort(found);
+    const auto edges = std::views::values(found);
+    return {edges.begin(), edges.end()};
+  }
+
+  bool split_long() {
+    const std::vector<Edge> edges = edges_beyond(longest, 1);
+    for (const Edge& edge : edges) {
+      const Point middle = centroid(now_.nodes, edge);
+      const Point on_surface = projected(middle, edge);
+      // A far jump would not shorten the edge.
+      const bool near = (on_surface - middle).norm() < (now_.nodes[edge[0]] - middle).norm() / 2;
+      freedom_.push_back(now_.is_seam(edge) ? Freedom::seam : Freedom::patch);
+      now_.split(edge, near ? on_surface : middle);
+      sizes_.push_back(size_(now_.nodes.back()));
+    }
+    return !edges.empty();
+  }
+
+  /// False once there is little left to do.
+  bool collapse_short() {
+    std::vector<char> touched(now_.nodes.size());
+    Index done = 0;
+    for (const auto [a, b] : edges_beyond(shortest, -1)) {
+      if (touched[a] != 0 || touched[b] != 0 || now_.beside({a, b}).empty() ||
+          (!collapse(a, b) && !collapse(b, a)))
+        continue;
+      touched[a] = touched[b] = 1;
+      ++done;
+    }
+    return done >
+           std::ranges::count_if(now_.fans, [](const auto& fan) { return !fan.empty(); }) / 20;
+  }
+
+  bool collapse(Index from, Index to) {
+    if (freedom_[from] == Freedom::none ||
+        (freedom_[from] == Freedom::seam && !now_.is_seam({from, to})))
+      return false;
+    for (const Index t : now_.fans[from]) {
+      const Triangle& corners = now_.triangles[t];
+      if (now_.has(t, to)) continue;
+      if (!sound(shape(corners), shape(EditableSurface::replaced(corners, from, to)), 0.2))
+        return false;
+      if (std::ranges::any_of(corners,
+                              [&](Index node) { return length({to, node}) > 1.2 * longest; }))
+        return false;
+    }
+    if (!now_.can_collapse(from, to)) return false;
+    now_.collapse(from, to);
+    return true;
+  }
+
+  /// Flips each edge whose worse triangle gains by it, unless that creases the surface.
+  void flip_all() {
+    for (const Edge& edge : now_.edges()) {
+      const std::vector<Index> sides = now_.beside(edge);
+      if (sides.size() != 2 || now_.patches[sides[0]] != now_.patches[sides[1]]) continue;
+      const Edge across{now_.apex(sides[0], edge), now_.apex(sides[1], edge)};
+      const Triangle first =
+          EditableSurface::replaced(now_.triangles[sides[0]], edge[0], across[1]);
+      const Triangle second =
+          EditableSurface::replaced(now_.triangles[sides[1]], edge[1], across[0]);
+      const std::array shapes{shape(now_.triangles[sides[0]]), shape(now_.triangles[sides[1]]),
+                              shape(first), shape(second)};
+      const double worse = std::min(shapes[0].norm(), shapes[1].norm());
+      if (std::min(shapes[2].norm(), shapes[3].norm()) <= worse + 1e-6) continue;
+      const auto flatness = [&shapes](int k) {
+        return shapes[k].normalized().dot(shapes[k + 1].normalized());
+      };
+      if (flatness(2) < std::min(flatness(0), worse < 0.3 ? 0.3 : 0.9) ||
+          length(across) > std::max(longest, length(edge)) || !now_.beside(across).empty())
+        continue;
+      now_.reshape(sides[0], first);
+      now_.reshape(sides[1], second);
+    }
+  }
+
+  /// Moves a node to the middle of those around it, along its patch or its seam.
+  void smooth(Index node) {
+    const std::vector<Index>& fan = now_.fans[node];
+    if (fan.empty() || freedom_[node] == Freedom::none) return;
+    const std::vector<Index> around =
+        freedom_[node] == Freedom::seam ? now_.along_seams(node) : now_.neighbours(node);
+    if (around.empty()) return;
+    const Point start = now_.nodes[node];
+    Point pull = Point::Zero();
+    double total = 0;
+    for (const Index other : around) {
+      pull += (now_.nodes[other] - start) / sizes_[other];
+      total += 1 / sizes_[other];
+    }
+    pull /= total;
+    std::vector<Point> before;
+    Point normal = Point::Zero();
+    for (const Index t : fan) normal += before.emplace_back(shape(now_.triangles[t]));
+    // A pull across a thin wall could end on its other side.
+    if (freedom_[node] == Freedom::patch)
+      pull -= pull.dot(normal.normalized()) * normal.normalized();
+    now_.nodes[node] = projected(start + pull, {node, around[0]});
+    for (Index k = 0; k < count(fan); ++k) {
+      if (sound(before[k], shape(now_.triangles[fan[k]]), 0.6)) continue;
+      now_.nodes[node] = start;
+      return;
+    }
+    sizes_[node] = size_(now_.nodes[node]);
+  }
+
+  static constexpr double shortest = 0.72;
+  static constexpr double longest = 1.4;
+
+  const Mesh& old_;
+  const SizeField& size_;
+  EditableSurface now_;
+  std::map<Edge, Support> supports_;
+  std::vector<double> sizes_;
+  std::vector<Freedom> freedom_;
+};
+
+/// Marks the triangles that come within `reach` of a place.
+inline void mark_near(const Mesh& surface, const Point& place, double reach,
+                      std::vector<char>& marks) {
+  for (Index t = 0; t < count(marks); ++t) {
+    const auto [a, b, c] = surface.triangles[t];
+    const std::array at{surface.nodes[a], surface.nodes[b], surface.nodes[c]};
+    if ((at[0] - place).norm() > reach + (at[1] - at[0]).norm() + (at[2] - at[0]).norm()) continue;
+    const Point w = closest_in_triangle(place, at);
+    if ((w[0] * at[0] + w[1] * at[1] + w[2] * at[2] - place).norm() <= reach) marks[t] = 1;
+  }
+}
+
+/// Resamples the surfaces. New triangles cut corners, so where that makes two surfaces meet, it
+/// tries again with the old ones there, which did not meet, and smaller ones around them.
+inline SurfaceComplex remeshed(const SurfaceComplex& complex, const SizeField& wanted) {
+  std::vector<std::pair<Point, double>> narrows;
+  const SizeField size = [&](const Point& point) {
+    double least = wanted(point);
+    for (const auto& [place, allowed] : narrows)
+      least = std::min(least, allowed + 0.4 * (point - place).norm());
+    return least;
+  };
+  std::vector<char> kept(complex.mesh.triangles.size());
+  SurfaceComplex result = complex;
+  for (int attempt = 0;; ++attempt) {
+    result.mesh = Resampler(complex.mesh, size, kept).result();
+    std::vector<Intersection> found = intersections(result.mesh, complex.tolerance, 2000);
+    std::ranges::copy(folds(result.mesh), std::back_inserter(found));
+    if (found.empty()) return result;
+    if (attempt == 11) {
+      throw InputError(text(
+          result.name(found[0].triangle), ": comes so close to a surface at ", found[0].place,
+          " that no triangles fit between them. Move them apart there, or use smaller sizes."));
+    }
+    std::vector<std::pair<Point, double>> fresh;
+    for (const Intersection& at : found) {
+      const double half = wanted(at.place) / 2;
+      if (std::ranges::any_of(
+              fresh, [&](const auto& other) { return (other.first - at.place).norm() < half; }))
+        continue;
+      fresh.emplace_back(at.place, half);
+      mark_near(complex.mesh, at.place, (1 + attempt) * half, kept);
+    }
+    narrows.insert(narrows.end(), fresh.begin(), fresh.end());
+  }
+}
+
+}  // namespace precordia::detail

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <concepts>
+#include <functional>
+#include <memory>
+#include <variant>
+
+#include "precordia/core/simd.hpp"
+#include "precordia/fem/detail/assembly.hpp"
+
+namespace precordia::detail {
+
+/// The diffusion of Vm, dV/dt = -A V, as the cells see it. ExcitableTissue defines the two steps.
+/// This base class is a tissue with no coupling.
+template <std::floating_point Real>
+class Diffusion {
+ public:
+  Diffusion() = default;
+  Diffusion(const Diffusion&) = delete;
+  Diffusion& operator=(const Diffusion&) = delete;
+  virtual ~Diffusion() = default;
+
+  /// `vm` is padded to whole batches, and may be given further room.
+  virtual void diffuse_implicitly(Aligned<Real>& /*vm*/, double /*tau*/) {}
+  virtual void diffuse(Aligned<Real>& vm, double dt) { diffuse_implicitly(vm, dt); }
+};
+
+/// Its precision sets that of the cells.
+using AnyDiffusion =
+    std::variant<std::shared_ptr<Diffusion<float>>, std::shared_ptr<Diffusion<double>>>;
+
+template <template <std::floating_point> class Kind, std::destructible... Arguments>
+AnyDiffusion make_diffusion(bool exact, const Arguments&... arguments) {
+  if (exact) return std::make_shared<Kind<double>>(arguments...);
+  return std::make_shared<Kind<float>>(arguments...);
+}
+
+/// A diffusion problem, M dV/dt = -K V, by local element. It is only used during set-up.
+struct DiffusionProblem {
+  Space space;
+  TensorField diffusivity;  ///< mm²/ms
+  std::function<ElementMass(Index)> masses;
+  bool lumped = false;  ///< the mass matrix is diagonal
+  double step = 0;      ///< ms
+};
+
+}  // namespace precordia::detail

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <utility>
+
+#include "precordia/core/detail/text.hpp"
+#include "precordia/linalg/detail/sliced_matrix.hpp"
+#include "precordia/tissue/detail/diffusion.hpp"
+
+namespace precordia::detail {
+
+/// Implicit diffusion. It solves (M + tau K) c = -tau K V for the change c by conjugate gradients
+/// with a diagonal preconditioner, which suffices as M dominates.
+template <std::floating_point Real>
+class ImplicitDiffusion final : public Diffusion<Real> {
+ public:
+  ImplicitDiffusion(const SparseMatrix& mass, SparseMatrix stiffness)
+      : mass_(mass), stiffness_(std::move(stiffness)), flux_(stiffness_) {
+    for (auto* field : {&change_, &last_change_, &residual_, &direction_, &image_, &row_sums_,
+                        &inverse_diagonal_})
+      field->resize(flux_.length());
+    const Vector sums = mass * Vector::Ones(mass.rows().owned());
+    std::ranges::copy(sums, row_sums_.begin());
+  }
+
+  void diffuse_implicitly(Aligned<Real>& vm, double tau) override {
+    if (tau != tau_) prepare(tau);
+    vm.resize(flux_.length());
+    flux_.multiply(vm, [&](Index i, const B& /*own*/, const B& flux) {
+      (flux * static_cast<Real>(-tau)).store_aligned(&residual_[i]);
+      // The guess carries on the trend of the last two changes.
+      (Real{2} * load(&change_[i]) - load(&last_change_[i])).store_aligned(&last_change_[i]);
+    });
+    change_.swap(last_change_);
+    solve();
+    for (Index i = 0; i < flux_.size(); i += lanes<Real>)
+      (load(&vm[i]) + load(&change_[i])).store_aligned(&vm[i]);
+  }
+
+ private:
+  using B = Batch<Real>;
+  /// The largest scaled residual, in mV, that a solve may leave at any node.
+  static constexpr Real tolerance = std::same_as<Real, float> ? 5e-3 : 1e-8;
+  static constexpr int max_iterations = 2000;
+
+  void prepare(double tau) {
+    tau_ = tau;
+    SparseMatrix system = mass_;
+    system.values() += tau * stiffness_.values();
+    std::ranges::copy(system.diagonal().cwiseInverse().eval(), inverse_diagonal_.begin());
+    system_.emplace(system);
+  }
+
+  /// Sums r.z over the batches that it is shown, and counts the lanes above the tolerance.
+  struct Progress {
+    B energy = B(0);
+    B unconverged = B(0);
+
+    void add(const B& residual, const B& scaled) {
+      energy += residual * scaled;
+      unconverged += xsimd::select(xsimd::abs(scaled) <= B(tolerance), B(0), B(1));
+    }
+    [[nodiscard]] std::array<double, 2> total(const Communicator& comm) const {
+      std::array<double, 2> sums{lane_sum<Real>(energy), lane_sum<Real>(unconverged)};
+      reduce(comm, sums, MPI_SUM);
+      return sums;
+    }
+  };
+
+  void solve() {
+    const Communicator& comm = mass_.rows().comm();
+    Progress start;
+    system_->multiply(change_, [&](Index i, const B& own, const B& coupling) {
+      const B residual = load(&residual_[i]) - coupling - load(&row_sums_[i]) * own;
+      const B scaled = residual * load(&inverse_diagonal_[i]);
+      residual.store_aligned(&residual_[i]);
+      scaled.store_aligned(&direction_[i]);
+      start.add(residual, scaled);
+    });
+    double energy = start.total(comm)[0];
+    // At least one iteration is taken, or the guess's errors would pile up to the tolerance.
+    for (int iteration = 0; !(energy < 1e-30); ++iteration) {
+      if (iteration == max_iterations || !std::isfinite(energy)) {
+        throw Error(text("the solver for diffusion did not converge in ", iteration,
+                         " iterations. Use a shorter time.step, or look for flat elements in the "
+                         "heart's mesh."));
+      }
+      B curvature(0);
+      system_->multiply(direction_, [&](Index i, const B& own, const B& coupling) {
+        const B image = coupling + load(&row_sums_[i]) * own;
+        image.store_aligned(&image_[i]);
+        curvature += own * image;
+      });
+      const auto length = static_cast<Real>(energy / sum(comm, lane_sum<Real>(curvature)));
+      Progress progress;
+      for (Index i = 0; i < flux_.size(); i += lanes<Real>) {
+        (load(&change_[i]) + length * load(&direction_[i])).store_aligned(&change_[i]);
+        const B residual = load(&residual_[i]) - length * load(&image_[i]);
+        residual.store_aligned(&residual_[i]);
+        progress.add(residual, residual * load(&inverse_diagonal_[i]));
+      }
+      const auto [next, unconverged] = progress.total(comm);
+      if (unconverged == 0) return;
+      const auto kept = static_cast<Real>(next / std::exchange(energy, next));
+      for (Index i = 0; i < flux_.size(); i += lanes<Real>) {
+        (load(&residual_[i]) * load(&inverse_diagonal_[i]) + kept * load(&direction_[i]))
+            .store_aligned(&direction_[i]);
+      }
+    }
+  }
+
+  SparseMatrix mass_;
+  SparseMatrix stiffness_;
+  SlicedMatrix<Real> flux_;                   // K
+  std::optional<SlicedMatrix<Real>> system_;  // M + tau K, less the row sums of M
+  double tau_ = 0;
+  Aligned<Real> change_, last_change_, residual_, direction_, image_, row_sums_, inverse_diagonal_;
+};
+
+}  // namespace precordia::detail

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "precordia/fem/detail/dirichlet.hpp"
+#include "precordia/fem/medium.hpp"
+#include "precordia/transfer/interface.hpp"
+
+namespace precordia::detail {
+
+/// The matrix on which multigrid is built for a heart in a torso: both stiffness matrices, with the
+/// cavity's nodes tied to the heart's by springs.
+///
+/// The true matrix eliminates the cavity's nodes, which couples each node of a fine heart to
+/// hundreds of others. Springs keep the rows short. Too soft, they open a gap; too stiff, they
+/// short the patch of heart that a node averages over. The two errors balance at the conductance
+/// sigma * area / spread, which makes the iteration count insensitive to the ratio of the mesh
+/// sizes.
+inline SparseMatrix sprung_matrix(const SparseMatrix& bulk, const SparseMatrix& torso,
+                                  const Surface& cavity, const Interface& interface) {
+  const Layout& heart_rows = bulk.rows();
+  const Layout& torso_rows = torso.rows();
+  const Layout joined(heart_rows.comm(), heart_rows.owned() + torso_rows.owned());
+  const auto from_heart = [&](Index global) {
+    return global + torso_rows.first(heart_rows.owner(global));
+  };
+  const auto from_torso = [&](Index global) {
+    return global + heart_rows.first(torso_rows.owner(global) + 1);
+  };
+
+  std::vector<Entry> entries;
+  entries.reserve(bulk.values().size() + torso.values().size() +
+                  4 * interface.matrix->values().size());
+  const auto copy = [&entries](const SparseMatrix& matrix, const auto& number) {
+    std::vector<Index> numbers(matrix.rows().owned() + matrix.halo().ghosts().size());
+    for (Index i = 0; i < count(numbers); ++i) numbers[i] = number(matrix.halo().global(i));
+    matrix.for_each([&](Index row, Index column, double value) {
+      entries.push_back({numbers[row], numbers[column], value});
+    });
+  };
+  copy(bulk, from_heart);
+  copy(torso, from_torso);
+
+  struct Tie {
+    double area = 0;
+    double weight = 0;
+    Point first_moment = Point::Zero();
+    double second_moment = 0;
+  };
+  std::vector<Tie> ties(cavity.nodes.size());
+  for (const Triangle& t : cavity.linear_triangles()) {
+    for (const Index node : t) ties[node].area += area_vector(cavity.nodes, t).norm() / 3;
+  }
+  for (const Entry& w : interface.weights) {
+    const Point offset = interface.heart.nodes[w.column] - cavity.nodes[w.row];
+    ties[w.row].weight += std::abs(w.value);
+    ties[w.row].first_moment += std::abs(w.value) * offset;
+    ties[w.row].second_moment += std::abs(w.value) * offset.squaredNorm();
+  }
+  const Vector diagonal = torso.diagonal();
+  for (const Entry& w : interface.weights) {
+    const Index unknown = cavity.unknowns[w.row];
+    if (!torso_rows.owns(unknown)) continue;
+    const Tie& tie = ties[w.row];
+    const double variance =
+        tie.second_moment / tie.weight - (tie.first_moment / tie.weight).squaredNorm();
+    // A boundary node's diagonal is 2 to 3 times sigma sqrt(area).
+    const double conductance =
+        diagonal[unknown - torso_rows.first()] / 2 / std::sqrt(std::max(variance / tie.area, 1e-5));
+    const double spring = conductance * std::abs(w.value) / tie.weight;
+    const Index a = from_torso(unknown);
+    const Index b = from_heart(interface.heart.unknowns[w.column]);
+    entries.insert(entries.end(),
+                   {{a, a, spring}, {b, b, spring}, {a, b, -spring}, {b, a, -spring}});
+  }
+  return {joined, joined, entries};
+}
+
+/// A heart and a torso as one conductor, with the matrix K_i + K_e + Q' K_T Q. Q takes the heart's
+/// unknowns and the torso's others to all the torso's, with the transfer on the cavity. The torso's
+/// unknowns follow the heart's, and those of the cavity stay zero.
+inline Medium joined_medium(SparseMatrix bulk, const std::shared_ptr<const DirichletProblem>& torso,
+                            const Surface& cavity, const Interface& interface, SolverFactory solver,
+                            const Convergence& limits) {
+  const Index others = torso->stiffness().rows().owned();
+  Medium medium{.size = bulk.rows().owned() + others, .limits = limits};
+  medium.preconditioner =
+      [cycle = solver(earthed(sprung_matrix(bulk, torso->stiffness(), cavity, interface))), torso,
+       others](const Fields& r) {
+        Fields z = cycle(r);
+        z.scale(torso->free(), z.rows() - others);
+        return z;
+      };
+  medium.matrix = [heart = std::move(bulk), forward = interface.matrix, back = interface.transpose,
+                   torso, others](const Fields& x) {
+    const Index first = x.rows() - others;
+    Fields potential = *forward * x;
+    potential.add(x.slice(first, others));
+    Fields current = torso->stiffness() * potential;
+    Fields y = (heart * x).slice(0, x.rows());
+    y.add(*back * current);
+    current.scale(torso->free());
+    y.add(current, first);
+    return y;
+  };
+  return medium;
+}
+
+}  // namespace precordia::detail
