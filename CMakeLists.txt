@@ -13,6 +13,8 @@ option(PRECORDIA_BUILD_FUZZERS "Build the parsers' fuzzer, which needs clang" OF
 option(PRECORDIA_SANITIZE "Run the parsers' tests under ASan and UBSan" OFF)
 option(PRECORDIA_INSTALL "Install the library" ${PROJECT_IS_TOP_LEVEL})
 option(PRECORDIA_WITH_GMSH "Offer precordia::meshing, if Gmsh is found" ON)
+option(PRECORDIA_WITH_CASES "Offer precordia::cases, if toml++ and nlohmann-json are found" ON)
+option(PRECORDIA_CCACHE "Build this project's own programs through ccache, if it is found" ON)
 option(PRECORDIA_NATIVE "Build this project's own programs for this processor's SIMD" ON)
 set(PRECORDIA_REFERENCE_DIR "" CACHE PATH "A folder of reference data and cases, which enables the tests that need it")
 
@@ -34,6 +36,17 @@ if(TARGET precordia::gmsh)
   target_compile_definitions(precordia_meshing INTERFACE PRECORDIA_HAS_GMSH)
 endif()
 
+if(TARGET precordia::case_dependencies)
+  add_library(precordia_cases INTERFACE)
+  add_library(precordia::cases ALIAS precordia_cases)
+  set_target_properties(precordia_cases PROPERTIES EXPORT_NAME cases)
+  target_link_libraries(precordia_cases INTERFACE precordia precordia::case_dependencies)
+  include(cmake/precordia-compile-cases.cmake)
+elseif(PRECORDIA_BUILD_PROGRAM)
+  message(FATAL_ERROR "The program needs precordia::cases. Install toml++ and nlohmann-json and leave "
+                      "PRECORDIA_WITH_CASES on, or set PRECORDIA_BUILD_PROGRAM=OFF.")
+endif()
+
 if(PRECORDIA_INSTALL)
   include(cmake/install.cmake)
 endif()
@@ -42,6 +55,10 @@ if(PRECORDIA_BUILD_PROGRAM OR PRECORDIA_BUILD_TESTS OR PRECORDIA_BUILD_STUDIES O
   include(cmake/own-flags.cmake)
 endif()
 if(PRECORDIA_BUILD_PROGRAM)
+  # The program and the tests share it.
+  add_library(precordia_compiled_cases STATIC)
+  target_link_libraries(precordia_compiled_cases PUBLIC precordia_own_flags precordia::cases)
+  precordia_compile_cases(precordia_compiled_cases)
   add_subdirectory(examples/precordia)
 endif()
 if(PRECORDIA_BUILD_STUDIES AND TARGET precordia_meshing)

@@ -43,16 +43,17 @@ def layer_of(path: Path) -> int:
 
 
 def layering_faults() -> list[str]:
-    """Includes point one way, a folder shows its interface, and the examples use nothing private."""
+    """Includes point one way, a folder shows its interface, and the program and the numbered examples use nothing private."""
     headers = sorted(set(LIBRARY.rglob("*.hpp")) - ALIASES)
     faults = [f"{path}: includes {other}, of a later layer" for path in headers for other in includes(path) if layer_of(other) > layer_of(path)]
     for path in headers:
         namespaces = set(re.findall(r"^namespace (precordia\S*)", path.read_text(), re.MULTILINE))
-        if namespaces == {"precordia::detail"} and path.parent.name != "detail":
+        if namespaces == {"precordia::detail"} and "detail" not in path.relative_to(LIBRARY).parts:
             faults.append(f"{path}: is wholly private, and belongs in detail/")
     for folder in {path.parent for path in headers}:
         if len(list(folder.glob("*.hpp"))) > MOST_FILES:
             faults.append(f"{folder}: has over {MOST_FILES} headers")
+    faults += [f"{path}: uses precordia::detail" for path in (ROOT / "examples").rglob("*.?pp") if path.parent.name != "studies" and "detail" in path.read_text()]
     return faults
 
 

@@ -12,7 +12,7 @@
 #include "precordia/time/bdf2_imex.hpp"
 #include "precordia/time/rush_larsen.hpp"
 #include "precordia/time/single_cell.hpp"
-#include "precordia/tissue/detail/kinetics.hpp"
+#include "precordia/tissue/detail/cells.hpp"
 #include "precordia/torso/one_way.hpp"
 #include "precordia/transfer/l2.hpp"
 
@@ -73,12 +73,11 @@ template <TimeIntegrator Integrator, bool Exact>
 void cell_simd(benchmark::State& state) {
   constexpr Index size = 60000;
   const detail::Kinetics kinetics = detail::make_kinetics<Ttp06, Integrator>({});
-  const auto cells = kinetics.make(
-      size, [&](Index, std::span<double> values) { kinetics.initial({}, values); },
-      detail::make_diffusion<detail::Diffusion>(Exact));
+  const auto cells = detail::make_cells(kinetics, kinetics.cell_at({}).replicate(1, size), Exact);
+  const detail::AnyDiffusion none = detail::diffusion_in_precision<detail::Diffusion>(Exact);
   const detail::FlushSubnormals guard;
-  cells->step(0, {0.05, true});
-  measure(state, size, [&] { cells->step(0, {0.05, false}); });
+  cells->step(0, {0.05, true}, none);
+  measure(state, size, [&] { cells->step(0, {0.05, false}, none); });
 }
 
 void product_scalar_baseline(benchmark::State& state) {

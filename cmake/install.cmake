@@ -4,14 +4,17 @@ set(package_dir ${CMAKE_INSTALL_DATADIR}/cmake/precordia)
 install(DIRECTORY include/precordia TYPE INCLUDE)
 install(TARGETS precordia EXPORT precordia-targets)
 install(EXPORT precordia-targets NAMESPACE precordia:: DESTINATION ${package_dir})
-if(TARGET precordia_meshing)
-  install(TARGETS precordia_meshing EXPORT precordia-meshing-targets)
-  install(EXPORT precordia-meshing-targets NAMESPACE precordia:: DESTINATION ${package_dir})
-endif()
+foreach(part meshing cases)
+  if(TARGET precordia_${part})
+    install(TARGETS precordia_${part} EXPORT precordia-${part}-targets)
+    install(EXPORT precordia-${part}-targets NAMESPACE precordia:: DESTINATION ${package_dir})
+  endif()
+endforeach()
 
 configure_file(cmake/precordia-config.cmake.in precordia-config.cmake @ONLY)
 write_basic_package_version_file(precordia-config-version.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
-install(FILES cmake/precordia-dependencies.cmake ${PROJECT_BINARY_DIR}/precordia-config.cmake
+install(FILES cmake/precordia-dependencies.cmake cmake/precordia-compile-cases.cmake
+              ${PROJECT_BINARY_DIR}/precordia-config.cmake
               ${PROJECT_BINARY_DIR}/precordia-config-version.cmake DESTINATION ${package_dir})
 install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
@@ -27,6 +30,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
   # The program runs without these; the headers need them.
   string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenmpi-dev libeigen3-dev libnanoflann-dev libxsimd-dev
-         libmetis-dev libhypre-dev libhdf5-openmpi-dev libpugixml-dev zlib1g-dev libgmsh-dev)
+         libmetis-dev libhypre-dev libhdf5-openmpi-dev libpugixml-dev zlib1g-dev libgmsh-dev
+         libtomlplusplus-dev nlohmann-json3-dev)
   include(CPack)
 endif()

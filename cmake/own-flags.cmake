@@ -10,6 +10,13 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+if(PRECORDIA_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  find_program(PRECORDIA_CCACHE_PROGRAM ccache)
+  if(PRECORDIA_CCACHE_PROGRAM)
+    set(CMAKE_CXX_COMPILER_LAUNCHER ${PRECORDIA_CCACHE_PROGRAM})
+  endif()
+endif()
+
 add_library(precordia_warnings INTERFACE)
 # Params are aggregates that are meant to be given in part.
 target_compile_options(precordia_warnings INTERFACE -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers)

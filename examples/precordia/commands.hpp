@@ -5,19 +5,42 @@
 #include <vector>
 
 #include "console.hpp"
-#include "output_folder.hpp"
+#include "precordia/cases.hpp"
 
-// The commands that work on a case. All are collective.
+// The commands, which docs/program.md describes. Each calls the library and prints what it returns.
+// Every rank calls them.
 
 namespace precordia::cli {
 
-struct CaseOptions {
-  std::filesystem::path file;
+/// All that the command line can say.
+struct Arguments {
+  std::filesystem::path first;  ///< the case, the mesh or the reference signals
+  std::filesystem::path second;
   std::vector<std::string> settings;
+  std::filesystem::path out = "out";
+  bool resume = false;
+  bool overwrite = false;
+  bool json = false;
+
+  std::string cell;
+  std::string integrator = integrator_names().front();
+  CellProtocol protocol;
+
+  MeshingCase meshing;
+
+  [[nodiscard]] ExistingResults existing() const {
+    return resume      ? ExistingResults::resume
+           : overwrite ? ExistingResults::overwrite
+                       : ExistingResults::refuse;
+  }
 };
 
-void run_case(const CaseOptions& options, const OutputFolder& folder, const Communicator& comm,
-              Console& console);
-void check_case(const CaseOptions& options, const Communicator& comm);
+void demo_command(const Arguments& arguments, const Communicator& comm, Console& console);
+void run_command(const Arguments& arguments, const Communicator& comm, Console& console);
+void check_command(const Arguments& arguments, const Communicator& comm, Console& console);
+void mesh_command(const Arguments& arguments, const Communicator& comm, Console& console);
+void info_command(const Arguments& arguments, const Communicator& comm, Console& console);
+void cell_command(const Arguments& arguments, const Communicator& comm, Console& console);
+void compare_command(const Arguments& arguments, const Communicator& comm, Console& console);
 
 }  // namespace precordia::cli

@@ -4,12 +4,12 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cstdio>
 #include <string>
-#include <vector>
+#include <utility>
 
 #include "precordia/core/communicator.hpp"
-#include "precordia/core/timings.hpp"
 
 namespace precordia::cli {
 
@@ -18,15 +18,20 @@ class Console {
  public:
   explicit Console(const Communicator& comm)
       : speaks_(comm.rank() == 0), terminal_(isatty(STDERR_FILENO) != 0) {
-    comm.on_warning([this](const std::string& message) {
-      warnings_.push_back(message);
-      say("warning: " + message);
-    });
+    comm.on_warning([this](const std::string& message) { say("warning: " + message); });
   }
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
 
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  /// Since the console was made.
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - created_).count();
+  }
+
+  /// Writes a command's result to standard output.
+  void print(const std::string& text) const {
+    if (speaks_) fmt::print("{}", text);
+  }
 
   void say(const std::string& line) {
     if (!speaks_) return;
@@ -35,7 +40,7 @@ class Console {
 
   /// Shows that a run has reached `time` on its way to `end`. The first call starts the clock.
   void progress(double time, double end) {
-    const double now = detail::wall_seconds();
+    const double now = seconds();
     if (started_ == 0) {
       started_ = shown_ = now;
       from_ = time;
@@ -68,7 +73,7 @@ class Console {
   double shown_ = 0;
   double from_ = 0;
   int tenths_ = 0;
-  std::vector<std::string> warnings_;
+  std::chrono::steady_clock::time_point created_ = std::chrono::steady_clock::now();
 };
 
 }  // namespace precordia::cli

@@ -2,6 +2,7 @@
 //
 //   mpirun -n 2 build/bin/precordia run examples/cases/niederer_accurate.toml --out out
 
+#include <fmt/format.h>
 #include <hdf5.h>
 #if __has_include(<malloc.h>)
 #include <malloc.h>
@@ -9,14 +10,10 @@
 
 #include <CLI/CLI.hpp>
 #include <csignal>
+#include <map>
 #include <thread>
 
 #include "commands.hpp"
-#include "demo.hpp"
-#include "mesh_command.hpp"
-#include "precordia/core/environment.hpp"
-#include "precordia/core/version.hpp"
-#include "tools.hpp"
 
 namespace precordia::cli {
 namespace {
@@ -24,31 +21,13 @@ namespace {
 constexpr int bad_input = 2;
 constexpr int failure = 1;
 
-struct Options {
-  CaseOptions study;
-  std::filesystem::path out = "out";
-  bool resume = false;
-  bool overwrite = false;
-  std::string cell;
-  std::string integrator = integrator_names().front();
-  CellProtocol protocol;
-  MeshOptions meshing;
-  std::filesystem::path first;
-  std::filesystem::path second;
-  bool json = false;
-
-  [[nodiscard]] Existing existing() const {
-    return resume ? Existing::resume : overwrite ? Existing::overwrite : Existing::refuse;
-  }
-};
-
-void add_settings(CLI::App& command, Options& options) {
-  command.add_option("--set", options.study.settings, "Override a key of the case")
+void add_settings(CLI::App& command, Arguments& options) {
+  command.add_option("--set", options.settings, "Override a key of the case")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
 }
 
-void add_output(CLI::App& command, Options& options) {
+void add_output(CLI::App& command, Arguments& options) {
   command.add_option("--out", options.out, "The folder for the results (default: out)")
       ->type_name("DIR");
   CLI::Option* overwrite = command.add_flag("--overwrite", options.overwrite,
@@ -57,20 +36,40 @@ void add_output(CLI::App& command, Options& options) {
       ->excludes(overwrite);
 }
 
-void add_meshing(CLI::App& command, Options& options) {
-  MeshOptions& o = options.meshing;
+void add_meshing(CLI::App& command, Arguments& options) {
+  MeshingCase& o = options.meshing;
   command.add_option("--heart", o.heart, "The closed surface of the myocardium")
       ->required()
       ->type_name("SURFACE");
   command
       .add_option("--heart-tags", o.heart_tags, "A text file with a tag for each of its triangles")
       ->type_name("FILE");
-  command.add_option("--torso", o.torso, "The skin, closed")->required()->type_name("SURFACE");
-  command.add_option("--lung,--lungs", o.lungs, "Lungs, which get tag 21")->type_name("SURFACE");
-  command.add_option("--blood", o.blood, "Blood cavities, which get tag 22")->type_name("SURFACE");
-  command.add_option("--organ", o.organs, "Any other organ, with its tag")
+  command.add_option("--torso", o.skin, "The skin, closed")->required()->type_name("SURFACE");
+  const auto add_organs = [&](const std::string& flags, int tag, const std::string& help) {
+    const auto add = [&o, tag](const std::vector<std::string>& paths) {
+      for (const std::string& path : paths) o.organs.emplace_back(tag, path);
+    };
+    command.add_option_function<std::vector<std::string>>(flags, add, help)->type_name("SURFACE");
+  };
+  add_organs("--lung,--lungs", lung_tag, "Lungs, which get tag 21");
+  add_organs("--blood", blood_tag, "Blood cavities, which get tag 22");
+  using Organs = std::vector<std::pair<int, std::string>>;
+  command
+      .add_option_function<Organs>(
+          "--organ",
+          [&o](const Organs& organs) {
+            o.organs.insert(o.organs.end(), organs.begin(), organs.end());
+          },
+          "Any other organ, with its tag")
       ->type_name("TAG SURFACE");
-  command.add_option("--unit", o.unit, "The unit of all surfaces (default: mm)")
+  const std::map<std::string, LengthUnit> units{{"um", LengthUnit::micrometre},
+                                                {"mm", LengthUnit::millimetre},
+                                                {"cm", LengthUnit::centimetre},
+                                                {"m", LengthUnit::metre}};
+  command
+      .add_option_function<std::string>(
+          "--unit", [&o, units](const std::string& name) { o.unit = units.at(name); },
+          "The unit of all surfaces (default: mm)")
       ->check(CLI::IsMember({"um", "mm", "cm", "m"}));
   command.add_option("--heart-size", o.sizes.heart, "Edge length in the heart (default: 2)")
       ->type_name("MM");
@@ -88,55 +87,51 @@ void add_meshing(CLI::App& command, Options& options) {
   command.add_flag("--overwrite", options.overwrite, "Replace the meshes that are in the folder");
 }
 
-void add_commands(CLI::App& app, Options& o, const Communicator& comm, Console& console) {
-  const auto on_root = [&comm](const std::function<void()>& work) {
-    return [&comm, work] { detail::on_root(comm, work); };
+void add_commands(CLI::App& app, Arguments& o, const Communicator& comm, Console& console) {
+  const auto add = [&](const std::string& name, const std::string& help,
+                       decltype(&run_command) work) {
+    return app.add_subcommand(name, help)->callback([&o, &comm, &console, work] {
+      work(o, comm, console);
+    });
   };
 
   CLI::App* demo =
-      app.add_subcommand("demo", "Run the built-in heart and torso, and leave them as a template");
+      add("demo", "Run the built-in heart and torso, and leave them as a template", demo_command);
   add_settings(*demo, o);
   add_output(*demo, o);
-  demo->callback(
-      [&] { run_demo(o.study.settings, OutputFolder(o.out, o.existing(), comm), comm, console); });
 
-  CLI::App* run = app.add_subcommand("run", "Run a case");
-  run->add_option("CASE", o.study.file, "A TOML case file")->required();
+  CLI::App* run = add("run", "Run a case", run_command);
+  run->add_option("CASE", o.first, "A TOML case file")->required();
   add_settings(*run, o);
   add_output(*run, o);
-  run->callback([&] { run_case(o.study, OutputFolder(o.out, o.existing(), comm), comm, console); });
 
-  CLI::App* check = app.add_subcommand("check", "Read and validate a case, and print its sizes");
-  check->add_option("CASE", o.study.file, "A TOML case file")->required();
+  CLI::App* check = add("check", "Read and validate a case, and print its sizes", check_command);
+  check->add_option("CASE", o.first, "A TOML case file")->required();
   add_settings(*check, o);
-  check->callback([&] { check_case(o.study, comm); });
 
-  CLI::App* mesh = app.add_subcommand(
-      "mesh", "Mesh a heart and a torso from closed surfaces in PLY, STL or OBJ");
-  add_meshing(*mesh, o);
-  mesh->callback(
-      [&] { mesh_surfaces(o.meshing, OutputFolder(o.out, o.existing(), comm), comm, console); });
+  add_meshing(*add("mesh", "Mesh a heart and a torso from closed surfaces in PLY, STL or OBJ",
+                   mesh_command),
+              o);
 
-  CLI::App* info = app.add_subcommand("info", "Describe a mesh, in the unit of its file");
+  CLI::App* info = add("info", "Describe a mesh, in the unit of its file", info_command);
   info->add_option("MESH", o.first, "A mesh file")->required();
   info->add_flag("--json", o.json, "Print JSON");
-  info->callback(on_root([&o] { print_info(o.first, o.json); }));
 
   CLI::App* cell =
-      app.add_subcommand("cell", "Run one cell, stimulated at 10 ms, and print its states");
-  cell->add_option("MODEL", o.cell, detail::listed(cell_names()))->required();
+      add("cell", "Run one cell, stimulated at 10 ms, and print its states", cell_command);
+  cell->add_option("MODEL", o.cell, fmt::format("{}", fmt::join(cell_names(), ", ")))->required();
   cell->add_option("--end", o.protocol.end, "End time (default: 500)")->type_name("MS");
   cell->add_option("--step", o.protocol.step, "Time step (default: 0.05)")->type_name("MS");
   cell->add_option("--period", o.protocol.period, "Time between stimuli (default: only one)")
       ->type_name("MS");
-  cell->add_option("--integrator", o.integrator, detail::listed(integrator_names()));
-  cell->callback(on_root([&o] { print_cell(o.cell, o.integrator, o.protocol); }));
+  cell->add_option("--integrator", o.integrator,
+                   fmt::format("{}", fmt::join(integrator_names(), ", ")));
 
-  CLI::App* compare = app.add_subcommand(
-      "compare", "Print the relative rmse and the correlation of B against A, lead by lead");
+  CLI::App* compare =
+      add("compare", "Print the relative rmse and the correlation of B against A, lead by lead",
+          compare_command);
   compare->add_option("A", o.first, "The reference, as CSV")->required();
   compare->add_option("B", o.second, "The signals to judge, as CSV")->required();
-  compare->callback(on_root([&o] { print_comparison(o.first, o.second); }));
 }
 
 /// Ends with one message. Nearly all errors reach every rank, which then meet here. If this rank
@@ -147,8 +142,7 @@ int fail(const std::string& message, int status, const Communicator& meeting, Co
   int met = 0;
   // Lower ranks give up first, so that one speaks even if several have failed.
   const double patience = 10 + 5.0 * meeting.rank() / meeting.size();
-  for (const double start = detail::wall_seconds();
-       met == 0 && detail::wall_seconds() - start < patience;) {
+  for (const double start = console.seconds(); met == 0 && console.seconds() - start < patience;) {
     MPI_Test(&request, &met, MPI_STATUS_IGNORE);
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
@@ -163,7 +157,7 @@ int fail(const std::string& message, int status, const Communicator& meeting, Co
 int run_program(int argc, char** argv, const Communicator& comm) {
   const Communicator meeting(comm.handle());
   Console console(comm);
-  Options options;
+  Arguments options;
   CLI::App app(
       "The 12-lead ECG and body-surface potentials of a heart in a torso. For research, not for "
       "diagnosis.",

@@ -78,8 +78,14 @@ inline std::function<Frame(Index)> fibre_field(const Heart& heart, const Fibres&
                             " tetrahedra, but there are ", field->values.size(),
                             " fibres. Give one for each tetrahedron."));
     }
-    for (const Orientation& given : field->values)
-      frame_of(given);  // so that all ranks refuse a bad one
+    for (std::size_t e = 0; e < field->values.size(); ++e) {
+      try {
+        frame_of(field->values[e]);  // so that all ranks refuse a bad one
+      } catch (const InputError& error) {
+        throw InputError(
+            text(heart.mesh().name, ": in tetrahedron ", e, " (from 0), ", error.what()));
+      }
+    }
     return [&heart, field](Index element) {
       return frame_of(field->values[anatomy_of(heart).input_element(element)]);
     };

@@ -88,10 +88,10 @@ class ZoneFinder {
     return found;
   }
 
-  /// Collective. Refuses the zone if no rank has found anything in it.
-  void require_reached(const std::vector<Index>& found) const {
+  /// Collective. Passes on what this rank has found, but refuses the zone if no rank has anything.
+  [[nodiscard]] std::vector<Index> reached(std::vector<Index> found) const {
     const Communicator& comm = heart_.communicator();
-    if (sum(comm, count(found)) > 0) return;
+    if (sum(comm, count(found)) > 0) return found;
     const Point centre = zone_.sphere ? centre_ : Point(box_.center());
     double distance = std::numeric_limits<double>::infinity();
     for (const Point& point : local_.points) distance = std::min(distance, (point - centre).norm());

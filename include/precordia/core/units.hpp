@@ -7,6 +7,9 @@
 
 namespace precordia {
 
+/// The units that a mesh's file may have.
+enum class LengthUnit { millimetre, micrometre, centimetre, metre };
+
 /// The two spaces of the myocardium that conduct.
 enum class Domain { intracellular, extracellular };
 

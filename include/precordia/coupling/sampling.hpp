@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <concepts>
+#include <optional>
 #include <vector>
 
 #include "precordia/core/detail/text.hpp"
@@ -57,9 +58,15 @@ class Cadence {
     if (interval != 0) require_positive(interval, "an output's interval", "ms");
   }
 
-  void start_after(double time) { static_cast<void>(due(time)); }
+  /// Nothing is due at `time`, nor in the rest of its interval.
+  void start_after(double time) {
+    static_cast<void>(take_if_due(time));
+    start_ = time;
+  }
 
-  [[nodiscard]] bool due(double time) {
+  /// True if an output is due, which then counts as made.
+  [[nodiscard]] bool take_if_due(double time) {
+    if (start_ && std::abs(time - *start_) < 1e-9) return false;
     if (interval_ == 0) return true;
     const double slot = std::floor(time / interval_ + 1e-6);
     return std::exchange(last_, slot) != slot;
@@ -68,6 +75,7 @@ class Cadence {
  private:
   double interval_;
   double last_ = std::numeric_limits<double>::lowest();
+  std::optional<double> start_;
 };
 
 }  // namespace detail
@@ -79,12 +87,14 @@ void run(Model& model, double end, double interval, Observers&&... observers) {
   const Schedule schedule = model.schedule();
   if (schedule.step > 0)
     detail::require_multiple(interval, "time.torso_step", schedule.step, "time.step");
+  detail::review_stimuli_of(model, end);
   (observers(model), ...);
   for (const double time : detail::sample_times(schedule, interval, model.time(), end)) {
     model.advance_to(time);
     (observers(model), ...);
   }
   model.advance_to(end);
+  detail::review_activation_of(model);
   (detail::finish(observers, model), ...);
 }
 

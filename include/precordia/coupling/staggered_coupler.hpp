@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "precordia/coupling/electrode_array.hpp"
+#include "precordia/coupling/lead_fields.hpp"
 #include "precordia/coupling/sampling.hpp"
 #include "precordia/heart/ep_model.hpp"
 #include "precordia/linalg/detail/column_subset.hpp"
@@ -14,10 +15,6 @@
 #include "precordia/transfer/l2.hpp"
 
 namespace precordia {
-
-/// Whether electrodes are read through lead fields or from a solve of the torso. Both give the
-/// same values; `automatic` takes whichever needs fewer solves.
-enum class LeadFields { automatic, always, never };
 
 /// A heart in a torso. The heart advances by its own short steps, and the potentials in both are
 /// solved for only when something asks for them. All functions but the accessors are collective.
@@ -52,6 +49,7 @@ class StaggeredCoupler {
       tolerance_ = medium.limits.tolerance;
       return medium;
     });
+    if constexpr (requires { torso_.loads_heart(); }) review_coupling(torso_.loads_heart());
     timings_.setup = detail::wall_seconds() - created_;
   }
 
@@ -94,6 +92,7 @@ class StaggeredCoupler {
       calls();
       timings_.output += before + detail::wall_seconds() - timings_.total();
     };
+    detail::review_stimuli_of(ep_, end);
     samples_left_ = detail::count(times) + 1;
     if (!std::exchange(started_, true)) observe([&] { (observers(*this), ...); });
     for (const double sample : times) {
@@ -103,6 +102,7 @@ class StaggeredCoupler {
     }
     samples_left_ = 0;
     ep().advance_to(end);
+    detail::review_activation_of(ep_);
     observe([&] { (detail::finish(observers, *this), ...); });
   }
 
@@ -198,6 +198,18 @@ class StaggeredCoupler {
   }
 
  private:
+  void review_coupling(bool two_way) const {
+    const Communicator& comm = ep_.space().communicator();
+    const bool imposed = tolerance_ == 0;
+    if (two_way && imposed)
+      comm.warn("torso.coupling = \"two-way\" has no effect, as heart.ue imposes the potential.");
+    if (!two_way && !imposed) {
+      comm.warn(
+          "one-way coupling insulates the heart, so ECG amplitudes are overestimated, several "
+          "times at a human torso conductivity. See docs/choosing.md.");
+    }
+  }
+
   /// Within `run` the samples to come are known. In a host's loop they are not, so the fields are
   /// made once forward solves have cost as much as they would. Bundled, a field costs a third of a
   /// solve; hundreds would outweigh the model in memory.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <utility>
 
 #include "precordia/linalg/solver.hpp"
@@ -14,6 +16,15 @@ struct Medium {
   std::function<Fields(const Fields&)> matrix;
   std::function<Fields(const Fields&)> preconditioner;
   Convergence limits;
+};
+
+/// Makes the medium around a heart from its bulk stiffness matrix, K_i + K_e.
+using MediumFactory = std::function<Medium(DistributedMatrix)>;
+
+/// The elliptic solves made so far, and their iterations in all.
+struct SolveCount {
+  std::int64_t count = 0;
+  std::int64_t iterations = 0;
 };
 
 namespace detail {

@@ -146,6 +146,23 @@ class Space {
     return std::span(local_->keys).first(points().size());
   }
 
+  /// The elements that touch this rank's unknowns. Those at its border are on other ranks too.
+  [[nodiscard]] Index element_count() const { return detail::count(local_->elements); }
+
+  /// An element's four corners and, if it is quadratic, its six midpoints. A number past this
+  /// rank's own unknowns is a ghost: an unknown of another rank.
+  [[nodiscard]] std::span<const Index> element(Index number) const {
+    return local_->element(number);
+  }
+
+  /// points(), followed by those of the ghosts.
+  [[nodiscard]] std::span<const Point> points_with_ghosts() const { return local_->points; }
+
+  /// Collective. A field, followed by its values at the ghosts.
+  [[nodiscard]] Vector with_ghosts(const Vector& field) const {
+    return local_->pattern->halo.extended(field);
+  }
+
   [[nodiscard]] const Surface& boundary() const { return local_->boundary; }
 
   /// Collective. A whole field, by node number, on every rank; zero at unused nodes.

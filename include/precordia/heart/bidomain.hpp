@@ -18,8 +18,8 @@ class Bidomain : public detail::ExcitableHeart {
   /// Collective.
   explicit Bidomain(const Heart& heart, const Params& params = {})
       : ExcitableHeart(heart, params.tissue, params.propagation,
-                       detail::make_kinetics<Ionic, Integrator>(params.cell),
-                       detail::Equations::bidomain) {}
+                       CellModel::of<Ionic, Integrator>(params.cell), detail::Equations::bidomain) {
+  }
 };
 
 }  // namespace precordia

@@ -1,13 +1,15 @@
 #pragma once
 
 #include <concepts>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "precordia/anatomy/heart.hpp"
 #include "precordia/core/timings.hpp"
-#include "precordia/heart/extracellular.hpp"
+#include "precordia/fem/medium.hpp"
+#include "precordia/fem/space.hpp"
 
 namespace precordia {
 
@@ -30,6 +32,9 @@ struct OutputField {
 ///
 /// `fields()` gives what does not vary in time, such as fibres, and what is summed up over time,
 /// such as activation times.
+///
+/// A model may also have `review_stimuli(end)` and `review_activation()`, to give warnings. `run`
+/// calls the first as it starts and the second as it ends.
 template <class T>
 concept HeartModel = std::constructible_from<T, const Heart&, const typename T::Params&> &&
                      requires(T model, const T& constant) {
@@ -56,10 +61,32 @@ concept EpModel =
       { model.transposed(fields) } -> std::same_as<Fields>;
     };
 
+/// A heart that a checkpoint can hold. `state()` has a row for each of `state_names()`, and a
+/// column for each of this rank's unknowns. `restore(time, state)` puts a newly made model into it.
+template <class T>
+concept RestorableModel = requires(T model, const T& constant, const Eigen::MatrixXd& state) {
+  { constant.state_names() } -> std::convertible_to<std::vector<std::string>>;
+  { constant.state() } -> std::convertible_to<Eigen::MatrixXd>;
+  model.restore(0.0, state);
+};
+
 /// Collective. In mV, with zero mean over the myocardium.
 template <EpModel Model>
 Vector extracellular_potential(Model& model) {
   return model.potentials(Fields(model.source())).values();
 }
 
+namespace detail {
+
+template <std::destructible Model>
+void review_stimuli_of(Model& model, double end) {
+  if constexpr (requires { model.review_stimuli(end); }) model.review_stimuli(end);
+}
+
+template <std::destructible Model>
+void review_activation_of(Model& model) {
+  if constexpr (requires { model.review_activation(); }) model.review_activation();
+}
+
+}  // namespace detail
 }  // namespace precordia

@@ -16,7 +16,7 @@ class PseudoBidomain : public detail::ExcitableHeart {
   /// Collective.
   explicit PseudoBidomain(const Heart& heart, const Params& params = {})
       : ExcitableHeart(heart, params.tissue, params.propagation,
-                       detail::make_kinetics<Ionic, Integrator>(params.cell),
+                       CellModel::of<Ionic, Integrator>(params.cell),
                        detail::Equations::pseudo_bidomain) {}
 };
 

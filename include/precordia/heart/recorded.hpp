@@ -9,8 +9,8 @@
 #include "precordia/core/signals.hpp"
 #include "precordia/heart/detail/anatomy_fields.hpp"
 #include "precordia/heart/ep_model.hpp"
+#include "precordia/heart/extracellular.hpp"
 #include "precordia/heart/recording.hpp"
-#include "precordia/tissue/tissue.hpp"
 
 namespace precordia {
 
@@ -31,31 +31,16 @@ class Recorded {
 
   /// Collective. A given potential needs only a surface mesh.
   Recorded(const Heart& heart, const Params& params)
-      : space_(heart.mesh(), params.tissue.order, heart.communicator()),
-        recording_(params.recording),
-        node_count_(detail::count(detail::anatomy_of(heart).input().nodes)),
-        name_(params.name) {
-    for (Index i = 0; i < detail::count(space_.points()); ++i) {
-      detail::anatomy_of(heart).add_ancestors(i, detail::local_of(space_).ends[i], 1, ancestors_);
-    }
-    if (params.quantity == Quantity::vm) {
-      detail::require_volume(heart.mesh(), "a recorded Vm");
-      const detail::TissueMap map(heart, space_, params.tissue);
-      field_.emplace(
-          space_, [&map](Index e) { return map.tensor(e, map.conductivities(e).intra); },
-          [&map](Index e) { return map.tensor(e, map.conductivities(e).extra); });
-      anatomy_ = detail::anatomy_fields(space_, map, detail::anatomy_of(heart).known_ventricles());
-    }
-    if (!params.signals.times.empty() || params.signals.values.size() > 0) keep(params.signals);
-    current_ = Vector::Zero(detail::count(space_.points()));
-    if (!recording_.times.empty()) advance_to(recording_.times.front());
-  }
+      : Recorded(heart, params,
+                 params.quantity == Quantity::vm
+                     ? std::make_optional<Myocardium>(heart, params.tissue)
+                     : std::nullopt) {}
 
   [[nodiscard]] const Space& space() const { return space_; }
   [[nodiscard]] Schedule schedule() const { return {.times = recording_.times}; }
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] static Timings timings() { return {}; }
-  [[nodiscard]] SolveCount solves() const { return field_ ? field_->solves : SolveCount(); }
+  [[nodiscard]] SolveCount solves() const { return field_ ? field_->solves() : SolveCount(); }
   [[nodiscard]] const std::vector<OutputField>& fields() const { return anatomy_; }
 
   /// Empty if the potential was given instead.
@@ -84,7 +69,7 @@ class Recorded {
     if (field_) field_->embed(factory);
   }
   [[nodiscard]] Fields potentials(const Fields& sources) {
-    return field_ ? field_->solve(sources) : sources;
+    return field_ ? field_->potentials(sources) : sources;
   }
   [[nodiscard]] const Vector& source() const { return current_; }
   [[nodiscard]] Fields transposed(const Fields& weights) {
@@ -92,6 +77,35 @@ class Recorded {
   }
 
  private:
+  Recorded(const Heart& heart, const Params& params, const std::optional<Myocardium>& myocardium)
+      : space_(myocardium ? myocardium->space()
+                          : Space(heart.mesh(), params.tissue.order, heart.communicator())),
+        recording_(params.recording),
+        node_count_(detail::count(detail::anatomy_of(heart).input().nodes)),
+        name_(params.name) {
+    for (Index i = 0; i < detail::count(space_.points()); ++i) {
+      detail::anatomy_of(heart).add_ancestors(i, detail::local_of(space_).ends[i], 1, ancestors_);
+    }
+    if (myocardium) {
+      field_.emplace(*myocardium);
+      anatomy_ = detail::anatomy_fields(*myocardium);
+    }
+    review_regions(params);
+    if (!params.signals.times.empty() || params.signals.values.size() > 0) keep(params.signals);
+    current_ = Vector::Zero(detail::count(space_.points()));
+    if (!recording_.times.empty()) advance_to(recording_.times.front());
+  }
+
+  void review_regions(const Params& params) const {
+    for (const Region& region : detail::labelled(params.tissue.regions, "region")) {
+      if (params.quantity != Quantity::vm) {
+        space_.communicator().warn(region.label + " has no effect, as the potential is given.");
+      } else if (detail::changes_cells(region)) {
+        space_.communicator().warn(region.label + ": its cells have no effect, as Vm is given.");
+      }
+    }
+  }
+
   void keep(const Signals& signals) {
     if (recording_.frame) throw InputError(name_ + ": has both signals and a recording. Keep one.");
     if (detail::count(signals.times) != signals.values.rows() ||
@@ -126,7 +140,7 @@ class Recorded {
   Index node_count_;
   std::string name_;
   std::vector<Entry> ancestors_;  // interpolate from the input's nodes to the owned unknowns
-  std::optional<detail::ExtracellularField> field_;
+  std::optional<ExtracellularField> field_;
   std::vector<OutputField> anatomy_;
 
   Vector current_;

@@ -2,10 +2,12 @@
 
 #include <array>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "precordia/core/geometry.hpp"
+#include "precordia/core/units.hpp"
 
 namespace precordia {
 
@@ -36,6 +38,8 @@ struct Mesh {
   std::vector<int> triangle_tags;  ///< one for each triangle; 0 where the input has none
   std::map<std::string, NodalField> node_fields;       ///< by their names in the input
   std::map<std::string, ElementField> element_fields;  ///< by their names in the input
+  /// The unit that the nodes had before they were converted to mm, if the user has stated it.
+  std::optional<LengthUnit> source_unit;
 };
 
 namespace detail {

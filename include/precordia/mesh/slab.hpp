@@ -22,7 +22,7 @@ inline Mesh slab(const Point& extent, const Point& spacing) {
   }
   const Eigen::Array3i n = cells.cast<int>();
   const std::array<Index, 3> stride{1, n[0] + 1, (n[0] + 1) * (n[1] + 1)};
-  Mesh mesh{.name = "the slab"};
+  Mesh mesh{.name = "the slab", .source_unit = LengthUnit::millimetre};
   for (int k = 0; k <= n[2]; ++k) {
     for (int j = 0; j <= n[1]; ++j) {
       for (int i = 0; i <= n[0]; ++i) {

@@ -4,10 +4,9 @@
 #include <optional>
 #include <utility>
 
-#include "precordia/coupling/staggered_coupler.hpp"
-#include "precordia/ecg/leads.hpp"
 #include "precordia/ecg/surface_map.hpp"
 #include "precordia/io/field/detail/xdmf_series.hpp"
+#include "precordia/observers/detail/skin_maps.hpp"
 
 namespace precordia {
 
@@ -18,26 +17,17 @@ class BspmWriter {
   /// Wilson's terminal if RA, LA and LL are among `electrodes`, else against the mean of u_e.
   explicit BspmWriter(std::filesystem::path path, double interval = 0,
                       const std::vector<NamedPoint>& electrodes = {})
-      : path_(std::move(path)), cadence_(interval) {
-    if (const auto limbs = detail::limb_electrodes(detail::names_of(electrodes))) {
-      for (const Index limb : *limbs) limbs_.push_back(electrodes[limb]);
-    }
-  }
+      : path_(std::move(path)), waiting_(interval, electrodes) {}
 
   /// Continues a file that an earlier run wrote, after its maps up to `time`.
   void resume(double time) {
     resumed_ = time;
-    cadence_.start_after(time);
+    waiting_.start_after(time);
   }
 
   template <CoupledModel Model>
   void operator()(Model& model) {
-    if (!cadence_.due(model.time())) return;
-    times_.push_back(model.time());
-    sources_.emplace_back(std::as_const(model).ep().source());
-    // The closer maps lie in time, the more of them follow from the others.
-    const bool enough = times_.size() >= 64 || times_.back() - times_.front() >= 64;
-    if (enough && times_.size() % Fields::bundle == 0) flush(model, false);
+    if (waiting_.collect(model)) flush(model, false);
   }
 
   /// Maps are solved for in bundles, so a host that runs its own loop calls this to write the last
@@ -64,23 +54,14 @@ class BspmWriter {
  private:
   template <CoupledModel Model>
   void flush(Model& model, bool last) {
-    const Space& space = model.torso().space();
-    const Surface& skin = model.torso().skin();
-    open(space, skin);
-    const std::vector<double> times = std::exchange(times_, {});
-    const std::vector<Vector> potentials = model.torso_potentials(std::exchange(sources_, {}));
-    for (std::size_t j = 0; j < times.size(); ++j) {
-      Vector map = detail::values_on(skin, detail::local_of(space).layout(), potentials[j]);
-      if (terminal_)
-        map.array() -= detail::sum(space.communicator(), terminal_->sample(potentials[j]).mean());
-      series_->add_frame(times[j], {{"potential", map}});
-    }
+    open(model.torso().space(), model.torso().skin());
+    for (const auto& [time, potential] : waiting_.solve(model))
+      series_->add_frame(time, {{"potential", potential}});
     series_->describe({"potential"}, last);
   }
 
   void open(const Space& space, const Surface& skin) {
     if (series_) return;
-    if (!limbs_.empty()) terminal_.emplace(space, skin, limbs_, ElectrodeArray::Reference());
     skin_ = {.nodes = skin.nodes, .triangles = skin.linear_triangles()};
     series_ =
         detail::surface_series(path_, space.communicator(), skin_.nodes, skin_.triangles, resumed_);
@@ -90,12 +71,8 @@ class BspmWriter {
   }
 
   std::filesystem::path path_;
-  detail::Cadence cadence_;
+  detail::SkinMaps waiting_;
   std::optional<double> resumed_;
-  std::vector<double> times_;    // of the maps that wait
-  std::vector<Vector> sources_;  // the heart's, at each of them
-  std::vector<NamedPoint> limbs_;
-  std::optional<detail::Montage> terminal_;
   SurfaceMap skin_;
   std::optional<detail::XdmfSeries> series_;
 };

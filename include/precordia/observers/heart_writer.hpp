@@ -30,7 +30,7 @@ class HeartWriter {
 
   template <HeartOrCoupler Model>
   void operator()(Model& model) {
-    if (!cadence_.due(model.time())) return;
+    if (!cadence_.take_if_due(model.time())) return;
     std::map<std::string, Vector> frame;
     if (const std::optional<Vector> vm = detail::heart_of(model).vm()) frame["vm"] = *vm;
     if constexpr (CoupledModel<Model>) {

@@ -7,6 +7,7 @@
 #include "precordia/time/integrator.hpp"
 #include "precordia/tissue/stimulus.hpp"
 #include "precordia/tissue/tissue.hpp"
+#include "precordia/tissue/tuned_speed.hpp"
 
 namespace precordia {
 
@@ -18,6 +19,8 @@ struct FastLayer {
   double share = 0.2;
   double velocity = 2;  ///< m/s
   double height = 0.9;  ///< the apicobasal coordinate at which it ends
+
+  bool operator==(const FastLayer& other) const = default;
 };
 
 /// Beats that uncoupled cells take before the run, to bring them near their steady state.

@@ -7,6 +7,7 @@
 
 #include "precordia/anatomy/zone.hpp"
 #include "precordia/core/units.hpp"
+#include "precordia/tissue/cell_model.hpp"
 
 namespace precordia {
 
@@ -20,6 +21,8 @@ struct Region {
   std::map<std::string, double> set;    ///< cell parameters, by name
   std::map<std::string, double> scale;  ///< factors on cell parameters, by name
   std::string label;                    ///< names it in messages
+  /// Its own ionic model. The `set` and `scale` of all regions apply to it, whatever their order.
+  std::optional<CellModel> cell;
 };
 
 /// Dense scar: it has no intracellular path, so it is neither excited nor a source of current.
@@ -40,11 +43,4 @@ inline Region ischaemia(Zone zone) {
           .scale = {{"g_na", 0.75}, {"g_cal", 0.75}}};
 }
 
-namespace detail {
-
-inline std::string label_of(const Region& region, Index position) {
-  return region.label.empty() ? text("region ", position + 1) : region.label;
-}
-
-}  // namespace detail
 }  // namespace precordia

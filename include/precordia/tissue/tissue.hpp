@@ -1,14 +1,9 @@
 #pragma once
 
-#include <cstdint>
-#include <map>
-#include <string>
 #include <vector>
 
 #include "precordia/anatomy/fibres.hpp"
-#include "precordia/anatomy/heart.hpp"
 #include "precordia/core/units.hpp"
-#include "precordia/fem/detail/element.hpp"
 #include "precordia/tissue/region.hpp"
 
 namespace precordia {
@@ -23,95 +18,4 @@ struct Tissue {
   int order = 1;  ///< of the elements: 1 or 2
 };
 
-namespace detail {
-
-/// Principal conductivities of both spaces, in S/m.
-struct Conductivities {
-  Eigen::Array3d intra;
-  Eigen::Array3d extra;
-
-  /// The two spaces in series, which is what a monodomain wave feels.
-  [[nodiscard]] Eigen::Array3d series() const { return intra * extra / (intra + extra); }
-};
-
-template <Domain Where>
-Eigen::Array3d checked(const Conductivity<Where>& given, const std::string& owner) {
-  const std::string name =
-      owner + (Where == Domain::intracellular ? "conductivity.intra" : "conductivity.extra");
-  for (const double value : given.array()) require_positive(value, "a value of " + name, "S/m");
-  return given.array();
-}
-
-/// The fibre frame and physical conductivities of each of a rank's elements. It lives during
-/// set-up.
-class TissueMap {
- public:
-  /// Collective.
-  TissueMap(const Heart& heart, const Space& space, const Tissue& tissue)
-      : kinds_{{checked(tissue.intra, "heart."), checked(tissue.extra, "heart.")}},
-        kind_of_(local_of(space).elements.size()) {
-    const auto frame_of_element = fibre_field(heart, tissue.fibres);
-    frames_.reserve(kind_of_.size());
-    for (const Index element : local_of(space).elements) {
-      const Frame frame = frame_of_element(element);
-      frames_.push_back({frame[0], frame[1]});
-    }
-    for (Index r = 0; r < count(tissue.regions); ++r) {
-      const Region& region = tissue.regions[r];
-      const std::string label = label_of(region, r);
-      if (!(region.coupling >= 0) || !std::isfinite(region.coupling)) {
-        throw InputError(
-            text(label, ": coupling is ", region.coupling, ". Give a factor of 0 or more."));
-      }
-      const auto intra =
-          region.intra ? std::optional(checked(*region.intra, label + ": ")) : std::nullopt;
-      const auto extra =
-          region.extra ? std::optional(checked(*region.extra, label + ": ")) : std::nullopt;
-      if (!intra && !extra && region.coupling == 1) continue;
-      const ZoneFinder finder(region.zone, heart, space, label);
-      const std::vector<Index> elements = finder.elements();
-      finder.require_reached(elements);
-      std::map<Index, Index> changed;
-      for (const Index e : elements) {
-        const auto [kind, fresh] = changed.emplace(kind_of_[e], count(kinds_));
-        const Conductivities before = kinds_[kind_of_[e]];
-        if (fresh)
-          kinds_.push_back(
-              {region.coupling * intra.value_or(before.intra), extra.value_or(before.extra)});
-        kind_of_[e] = kind->second;
-      }
-    }
-  }
-
-  /// Outside all regions.
-  [[nodiscard]] const Conductivities& healthy() const { return kinds_.front(); }
-  [[nodiscard]] const Conductivities& conductivities(Index element) const {
-    return kinds_[kind_of_[element]];
-  }
-  [[nodiscard]] bool excitable(Index element) const { return conductivities(element).intra[0] > 0; }
-  [[nodiscard]] const Orientation& orientation(Index element) const { return frames_[element]; }
-
-  /// The tensor with the given values along the element's fibre, sheet and normal.
-  [[nodiscard]] Tensor tensor(Index element, const Eigen::Array3d& values) const {
-    return {{values[0], values[1], values[2]}, frames_[element].fibre, frames_[element].sheet};
-  }
-
- private:
-  std::vector<Conductivities> kinds_;
-  std::vector<Index> kind_of_;
-  std::vector<Orientation> frames_;
-};
-
-/// For each owned unknown, whether any element that it belongs to is not scar.
-inline Eigen::ArrayX<bool> excitable_unknowns(const Space& space, const TissueMap& map) {
-  const LocalMesh& local = local_of(space);
-  Eigen::ArrayX<bool> excitable = Eigen::ArrayX<bool>::Constant(count(local.points), false);
-  for (Index e = 0; e < count(local.elements); ++e) {
-    for (const Index unknown : local.element(e))
-      excitable[unknown] = excitable[unknown] || map.excitable(e);
-  }
-  return excitable.head(local.layout().owned());
-}
-
-}  // namespace detail
 }  // namespace precordia

@@ -18,8 +18,10 @@ class OneWayTorso : public detail::PassiveTorso {
   OneWayTorso(const Mesh& mesh, const Params& params, const Communicator& comm)
       : PassiveTorso(mesh, params, comm, detail::make_solver<Solver>) {}
 
+  [[nodiscard]] static bool loads_heart() { return false; }
+
   [[nodiscard]] Medium medium(DistributedMatrix bulk, const Interface& interface) const {
-    return make_medium(std::move(bulk), interface, false);
+    return make_medium(std::move(bulk), interface, loads_heart());
   }
 };
 

@@ -22,11 +22,17 @@ struct TorsoParams {
   Convergence solver;  ///< for the torso, and for the heart's extracellular potential
 };
 
+namespace detail {
+/// The largest solver.tolerance that gives usable potentials.
+inline constexpr double loosest_tolerance = 0.01;
+}  // namespace detail
+
 /// The torso-solver role. All its functions are collective.
 ///
 /// `solve` takes a field that holds the potential at the cavity's unknowns and zero elsewhere, and
 /// returns the potential everywhere; `transposed` is its transpose. `medium` says what the heart's
-/// currents flow in, given the heart's own matrix.
+/// currents flow in, given the heart's own matrix. If it has `loads_heart()`, the coupler warns
+/// where that choice does not suit the heart.
 template <class T>
 concept TorsoSolver =
     std::constructible_from<T, const Mesh&, const typename T::Params&, const Communicator&> &&

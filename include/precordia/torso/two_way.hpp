@@ -18,8 +18,10 @@ class TwoWayTorso : public detail::PassiveTorso {
   TwoWayTorso(const Mesh& mesh, const Params& params, const Communicator& comm)
       : PassiveTorso(mesh, params, comm, detail::make_solver<Solver>) {}
 
+  [[nodiscard]] static bool loads_heart() { return true; }
+
   [[nodiscard]] Medium medium(DistributedMatrix bulk, const Interface& interface) const {
-    return make_medium(std::move(bulk), interface, true);
+    return make_medium(std::move(bulk), interface, loads_heart());
   }
 };
 

@@ -10,6 +10,7 @@
 #include "precordia/anatomy/detail/surface_detection.hpp"
 #include "precordia/anatomy/surfaces.hpp"
 #include "precordia/mesh/detail/validation.hpp"
+#include "precordia/mesh/length_unit.hpp"
 #include "precordia/mesh/refinement.hpp"
 
 namespace precordia::detail {
@@ -22,6 +23,13 @@ class HeartAnatomy {
         input_(std::make_shared<Mesh>(validated(std::move(mesh)))),
         mesh_(input_) {
     if (!tags.empty()) surfaces_ = std::make_shared<HeartSurfaces>(tagged_surfaces(*input_, tags));
+    review_unit(tags.rv ? ventricles_size : tissue_size);
+  }
+
+  /// Warns, once, if the heart's size suggests that its unit is not the mm.
+  void review_unit(const SizeLimits& limits) const {
+    const std::optional<std::string> doubt = doubt_about_unit(*input_, limits);
+    if (doubt && !std::exchange(*unit_doubted_, true)) comm_.warn(*doubt);
   }
 
   void refine(int times) {
@@ -106,6 +114,7 @@ class HeartAnatomy {
   std::vector<std::shared_ptr<const Edges>> splits_;
   std::shared_ptr<const HeartSurfaces> surfaces_;
   std::shared_ptr<Found> found_ = std::make_shared<Found>();
+  std::shared_ptr<bool> unit_doubted_ = std::make_shared<bool>(false);
 };
 
 }  // namespace precordia::detail

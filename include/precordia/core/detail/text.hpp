@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iomanip>
 #include <locale>
 #include <numeric>
 #include <ostream>
@@ -48,6 +49,11 @@ inline double rounded(double value, int digits = 3) {
   if (value == 0 || !std::isfinite(value)) return value;
   const double scale = std::pow(10.0, digits - 1 - std::floor(std::log10(std::abs(value))));
   return std::round(value * scale) / scale;
+}
+
+/// A value with a fixed number of decimals, for a message.
+inline std::string with_decimals(double value, int decimals) {
+  return text(std::fixed, std::setprecision(decimals), value);
 }
 
 inline std::string lower_case(std::string_view word) {

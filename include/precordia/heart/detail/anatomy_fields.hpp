@@ -3,14 +3,14 @@
 #include <vector>
 
 #include "precordia/heart/ep_model.hpp"
-#include "precordia/tissue/tissue.hpp"
+#include "precordia/tissue/myocardium.hpp"
 
 namespace precordia::detail {
 
-/// The fibres and, if the heart's are known, the ventricular coordinates, for output.
-inline std::vector<OutputField> anatomy_fields(const Space& space, const TissueMap& map,
-                                               const Ventricles* ventricles) {
-  const LocalMesh& local = local_of(space);
+/// The fibres and, if something has asked for them, the ventricular coordinates, for output.
+inline std::vector<OutputField> anatomy_fields(const Myocardium& myocardium) {
+  const LocalMesh& local = local_of(myocardium.space());
+  const TissueMap& map = map_of(myocardium);
   const Index elements = count(local.elements);
   std::vector<OutputField> fields{
       {"fibre", OutputField::Centre::element, Eigen::MatrixXf(3, elements)},
@@ -19,12 +19,13 @@ inline std::vector<OutputField> anatomy_fields(const Space& space, const TissueM
     std::copy_n(map.orientation(e).fibre.data(), 3, &fields[0].values(0, e));
     std::copy_n(map.orientation(e).sheet.data(), 3, &fields[1].values(0, e));
   }
-  if (ventricles == nullptr) return fields;
+  if (anatomy_of(myocardium.heart()).known_ventricles() == nullptr) return fields;
+  const std::vector<Location> locations = myocardium.locations();
   for (const char* name : {"apicobasal", "transmural", "rotational", "ventricle"}) {
     fields.push_back({name, OutputField::Centre::node, Eigen::MatrixXf(1, local.layout().owned())});
   }
   for (Index i = 0; i < local.layout().owned(); ++i) {
-    const Location at = ventricles->location(ventricles->at(local.ends[i]));
+    const Location& at = locations[i];
     const std::array<double, 4> values{at.apicobasal, at.transmural, at.rotational,
                                        at.ventricle == Ventricle::left ? 0.0 : 1.0};
     for (int k = 0; k < 4; ++k) fields[2 + k].values(0, i) = static_cast<float>(values[k]);

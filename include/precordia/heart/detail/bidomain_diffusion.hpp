@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include "precordia/heart/extracellular.hpp"
+#include "precordia/heart/detail/extracellular_problem.hpp"
 #include "precordia/tissue/detail/diffusion.hpp"
 
 namespace precordia::detail {
@@ -21,7 +21,7 @@ template <std::floating_point Real>
 class BidomainDiffusion final : public Diffusion<Real> {
  public:
   /// `mass` includes chi and the capacitance.
-  BidomainDiffusion(std::shared_ptr<ExtracellularField> field, SparseMatrix mass)
+  BidomainDiffusion(std::shared_ptr<ExtracellularProblem> field, SparseMatrix mass)
       : field_(std::move(field)), mass_(std::move(mass)), size_(mass_.rows().owned()) {}
 
   void diffuse_implicitly(Aligned<Real>& vm, double tau) override {
@@ -89,7 +89,7 @@ class BidomainDiffusion final : public Diffusion<Real> {
     return x;
   }
 
-  std::shared_ptr<ExtracellularField> field_;
+  std::shared_ptr<ExtracellularProblem> field_;
   SparseMatrix mass_;
   Index size_;
   double tau_ = 0;

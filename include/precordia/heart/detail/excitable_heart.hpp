@@ -4,73 +4,26 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
+#include "precordia/heart/detail/activation_review.hpp"
 #include "precordia/heart/detail/anatomy_fields.hpp"
-#include "precordia/heart/detail/bidomain_diffusion.hpp"
+#include "precordia/heart/detail/equations.hpp"
 #include "precordia/heart/ep_model.hpp"
-#include "precordia/tissue/detail/conduction_map.hpp"
-#include "precordia/tissue/detail/explicit_diffusion.hpp"
+#include "precordia/tissue/detail/initial_state.hpp"
+#include "precordia/tissue/stimulation.hpp"
 
 namespace precordia::detail {
 
-enum class Equations { monodomain, pseudo_bidomain, bidomain };
-
-/// What Monodomain, PseudoBidomain and Bidomain share; its public functions are theirs.
+/// Steps stimuli, cells and diffusion in time. Its public functions are those of Monodomain,
+/// PseudoBidomain and Bidomain.
 class ExcitableHeart {
  public:
   ExcitableHeart(const Heart& heart, const Tissue& tissue, const Propagation& settings,
-                 Kinetics kinetics, Equations equations)
-      : space_(checked_space(heart, tissue, settings)),
-        kinetics_(std::move(kinetics)),
-        step_(settings.step) {
-    constexpr double longest = 0.25;  // ms
-    if (!settings.exact && kinetics_.one_step)
-      stride_ = std::clamp(static_cast<int>(longest / step_ + 1e-6), 1, 5);
-    const TissueMap map(heart, space_, tissue);
-    excitable_ = excitable_unknowns(space_, map);
-    pacing_.emplace(settings.stimuli.empty()
-                        ? early_sites(heart, settings.conduction, settings.period)
-                        : settings.stimuli,
-                    heart, space_, excitable_);
-    const double lumping = lumping_of(kinetics_, tissue, settings);
-    const CellTable cells = initial_cells(kinetics_, heart, space_, tissue, settings);
-    const ConductionMap conduction(heart, space_, tissue, map, settings, kinetics_);
-    speeds_ = conduction.speeds();
-    anatomy_ = anatomy_fields(space_, map, anatomy_of(heart).known_ventricles());
-
-    // In the pseudo-bidomain, tuning corrects the wave's speed and leaves the potentials alone.
-    const auto tensors = [&](Eigen::Array3d Conductivities::* domain) -> TensorField {
-      return [&, domain](Index e) {
-        const Eigen::Array3d& physical = map.conductivities(e).*domain;
-        return map.tensor(
-            e, equations == Equations::bidomain ? physical * conduction.factors(e) : physical);
-      };
-    };
-    if (equations != Equations::monodomain) {
-      field_ = std::make_shared<ExtracellularField>(space_, tensors(&Conductivities::intra),
-                                                    tensors(&Conductivities::extra));
-    }
-    // Scar has a lumped mass, through which no excitation can leak into it.
-    const double capacity = settings.chi * settings.capacitance;
-    const auto masses = [&](Index e) {
-      return ElementMass{map.excitable(e) ? lumping : 1, capacity};
-    };
-    const TensorField series = [&](Index e) {
-      return map.tensor(e, map.conductivities(e).series() * conduction.factors(e));
-    };
-    const AnyDiffusion diffusion =
-        equations == Equations::bidomain
-            ? make_diffusion<BidomainDiffusion>(settings.exact, field_, mass_matrix(space_, masses))
-            : make_diffusion<MonodomainDiffusion>(
-                  settings.exact, DiffusionProblem{space_, series, masses, lumping == 1, step_});
-    cells_ = kinetics_.make(
-        static_cast<Index>(cells.cols()),
-        [&cells](Index i, std::span<double> values) {
-          std::copy_n(&cells(0, i), cells.rows(), values.begin());
-        },
-        diffusion);
-  }
+                 const CellModel& cell, Equations equations)
+      : ExcitableHeart(checked_myocardium(heart, tissue, settings), tissue, settings,
+                       kinetics_of(cell), equations) {}
 
   [[nodiscard]] const Space& space() const { return space_; }
   [[nodiscard]] Schedule schedule() const { return {.step = step_}; }
@@ -108,13 +61,14 @@ class ExcitableHeart {
     try {
       for (auto left = static_cast<std::int64_t>(std::floor(end / step_ + 1e-6)) - steps_;
            left > 0;) {
-        const int stride =
-            stride_ > 1 && steps_ % stride_ == 0 && calm() && left >= stride_ ? stride_ : 1;
-        if (pacing_->update(time(), step_)) cells_->stimulate(pacing_->rates());
-        cells_->step(time(), {stride * step_, steps_ == 0});
+        const bool may_stride = stride_ > 1 && steps_ % stride_ == 0;
+        if (may_stride) update_last_upstroke();
+        const int stride = may_stride && is_quiescent() && left >= stride_ ? stride_ : 1;
+        if (stimulation_.update(time(), step_)) cells_->stimulate(stimulation_.rates());
+        cells_->step(time(), {stride * step_, steps_ == 0}, diffusion_);
         steps_ += stride;
         left -= stride;
-        if (steps_ % 100 < stride) check_cells();
+        if (steps_ % steps_between_checks < stride) check_cells();
       }
     } catch (const Error&) {
       check_cells();  // a solver that fails is most often the victim of a cell
@@ -123,18 +77,42 @@ class ExcitableHeart {
     check_cells();
   }
 
+  /// Warns, once, of each listed stimulus that does not start before `end`.
+  void review_stimuli(double end) {
+    if (stimuli_listed_) stimulation_.review(end);
+  }
+
+  /// Collective. Warns of tissue that has not activated by now.
+  void review_activation() {
+    activation_review_(space_, activation_extent(space_, activation_times(), excitable_), time());
+  }
+
+  /// The rows of state(), such as "vm" and "ttp06.ca_i".
+  [[nodiscard]] std::vector<std::string> state_names() const {
+    std::vector<std::string> names = cells_->state_names();
+    names.emplace_back("last_upstroke_time");
+    return names;
+  }
+
   /// All that changes in time, with a column for each of this rank's unknowns.
   [[nodiscard]] Eigen::MatrixXd state() const {
     Eigen::MatrixXd all = cells_->state();
     all.conservativeResize(all.rows() + 1, all.cols());
-    all.row(all.rows() - 1).setConstant(excited_);
+    all.row(all.rows() - 1).setConstant(last_upstroke_);
     return all;
   }
 
-  /// Puts a newly made model into a state that one with the same Params had at `time`.
+  /// Collective. Puts a newly made model into a state that one with the same Params had at `time`.
   void restore(double time, const Eigen::MatrixXd& state) {
-    cells_->restore(state.topRows(state.rows() - 1));
-    excited_ = maximum(space_.communicator(), state.cols() > 0 ? state(state.rows() - 1, 0) : 0);
+    const Index rows = count(state_names());
+    together(space_.communicator(), [&] {
+      if (state.rows() == rows && state.cols() == count(space_.points())) return;
+      throw InputError(text("the checkpoint has ", state.rows(), " values for each of ",
+                            state.cols(), " cells, and this model has ", rows, " for each of ",
+                            space_.points().size(), ". Resume with the case that wrote it."));
+    });
+    cells_->restore(state.topRows(rows - 1));
+    last_upstroke_ = maximum(space_.communicator(), state.cols() > 0 ? state(rows - 1, 0) : 0);
     steps_ = std::llround(time / step_);
   }
 
@@ -147,26 +125,57 @@ class ExcitableHeart {
   /// @}
 
  private:
-  static Space checked_space(const Heart& heart, const Tissue& tissue,
-                             const Propagation& settings) {
-    require_volume(heart.mesh(), "a simulated heart");
-    require_positive(settings.step, "time.step", "ms");
-    require_positive(settings.chi, "heart.chi", "1/mm");
-    require_positive(settings.capacitance, "heart.capacitance", "µF/mm²");
-    return {heart.mesh(), tissue.order, heart.communicator()};
+  static constexpr int steps_between_checks = 100;
+  static constexpr int most_steps_in_stride = 5;
+  static constexpr double longest_stride = 0.25;  // ms
+  static constexpr double upstroke_rate = 4;  // mV/ms: above repolarisation, below a wave's foot
+  static constexpr double calcium_release_time = 30;  // ms
+
+  ExcitableHeart(const Myocardium& myocardium, const Tissue& tissue, const Propagation& settings,
+                 const Kinetics& kinetics, Equations equations)
+      : space_(myocardium.space()),
+        step_(settings.step),
+        stride_(stride_of(kinetics, settings)),
+        excitable_(myocardium.excitable()),
+        stimuli_listed_(!settings.stimuli.empty()),
+        stimulation_(myocardium,
+                     stimuli_listed_
+                         ? settings.stimuli
+                         : early_sites(myocardium.heart(), settings.conduction, settings.period)) {
+    const double lumping = lumping_of(kinetics, tissue, settings);
+    const std::vector<InitialGroup> groups = InitialCells(kinetics, myocardium, settings).groups();
+    const ConductionMap conduction(myocardium, tissue, settings, kinetics);
+    speeds_ = conduction.speeds();
+    anatomy_ = anatomy_fields(myocardium);
+    field_ = make_extracellular_field(equations, myocardium, conduction);
+    diffusion_ = make_diffusion(equations, myocardium, conduction, settings, lumping, field_);
+    cells_ = make_cells(groups, settings.exact);
   }
 
-  /// Whether the cells can take a stride of steps as one: no stimulus is due, and no node has been
-  /// in an upstroke for as long as the calcium release after it lasts. All ranks decide together,
-  /// which keeps results independent of their number.
-  [[nodiscard]] bool calm() {
-    constexpr double upstroke =
-        4;  // mV/ms; repolarisation is slower, and the foot of a wave faster
-    constexpr double release = 30;  // ms
-    if (!pacing_->idle(time(), stride_ * step_) ||
-        maximum(space_.communicator(), cells_->fastest) > upstroke)
-      excited_ = time();
-    return time() > excited_ + release + step_ / 2;
+  static Myocardium checked_myocardium(const Heart& heart, const Tissue& tissue,
+                                       const Propagation& settings) {
+    review_propagation(settings, heart.communicator());
+    return Myocardium(heart, tissue);
+  }
+
+  /// The steps that a quiescent heart takes as one.
+  static int stride_of(const Kinetics& kinetics, const Propagation& settings) {
+    if (settings.exact || !kinetics.one_step) return 1;
+    return std::clamp(static_cast<int>(longest_stride / settings.step + 1e-6), 1,
+                      most_steps_in_stride);
+  }
+
+  /// Collective, which keeps results independent of the number of ranks. A stimulus within the next
+  /// stride counts as an upstroke.
+  void update_last_upstroke() {
+    if (!stimulation_.idle(time(), stride_ * step_) ||
+        maximum(space_.communicator(), cells_->fastest) > upstroke_rate)
+      last_upstroke_ = time();
+  }
+
+  /// Whether the calcium release after the last upstroke is over.
+  [[nodiscard]] bool is_quiescent() const {
+    return time() > last_upstroke_ + calcium_release_time + step_ / 2;
   }
 
   /// Throws, on all ranks, the earliest failure of any.
@@ -177,25 +186,26 @@ class ExcitableHeart {
     if (std::isinf(earliest)) return;
     together(space_.communicator(), [&] {
       if (!failure || failure->time != earliest) return;
-      throw Error(describe(*failure, kinetics_,
-                           text("at node ", space_.node_numbers()[failure->cell], " ",
-                                space_.points()[failure->cell]),
-                           step_));
+      throw Error(failure->describe(text("at node ", space_.node_numbers()[failure->cell], " ",
+                                         space_.points()[failure->cell]),
+                                    step_));
     });
   }
 
   Space space_;
-  Kinetics kinetics_;
   double step_;
-  int stride_ = 1;      // the steps that a calm heart takes as one
-  double excited_ = 0;  // when it last was not calm
+  int stride_;
+  double last_upstroke_ = 0;  // ms
   std::int64_t steps_ = 0;
   Eigen::ArrayX<bool> excitable_;
-  std::optional<Pacing> pacing_;
+  bool stimuli_listed_;
+  Stimulation stimulation_;
+  ActivationReview activation_review_;
   std::vector<TunedSpeed> speeds_;
   std::vector<OutputField> anatomy_;
-  std::shared_ptr<ExtracellularField> field_;
-  std::unique_ptr<Membranes> cells_;
+  std::shared_ptr<ExtracellularProblem> field_;
+  AnyDiffusion diffusion_;
+  std::unique_ptr<Cells> cells_;
 };
 
 /// The Params of all three models.

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "precordia/heart/recording.hpp"
-#include "precordia/io/field/detail/xdmf_series.hpp"
+#include "precordia/io/field/detail/hdf5_file.hpp"
 
 namespace precordia {
 
@@ -15,12 +15,12 @@ inline Recording read_recording(std::filesystem::path path, const Communicator& 
   using detail::text;
   const std::string name = path.replace_extension(".h5").string();
   const auto file = std::make_shared<detail::Hdf5File>(path, detail::Hdf5File::Mode::read, comm);
+  if (file->has("format_version")) file->read_version(detail::fields_version);
   if (!file->has("format_version") || !file->has("frames/0/vm")) {
     throw InputError(name +
                      ": holds no Vm from Precordia. Name the heart.h5 of a run in which "
                      "output.heart was not 0.");
   }
-  file->require_version(detail::XdmfSeries::format_version);
   Recording recording;
   for (std::string time; file->has(time = text("frames/", recording.times.size(), "/time"));)
     recording.times.push_back(file->read_number(time));

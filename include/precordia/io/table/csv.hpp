@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,9 +13,11 @@
 #include "precordia/core/error.hpp"
 #include "precordia/core/geometry.hpp"
 #include "precordia/core/signals.hpp"
+#include "precordia/ecg/comparison.hpp"
 #include "precordia/io/detail/text_file.hpp"
 #include "precordia/io/table/detail/igb.hpp"
 #include "precordia/io/table/detail/point_table.hpp"
+#include "precordia/io/table/detail/run_folder.hpp"
 #include "precordia/io/table/detail/signal_table.hpp"
 #include "precordia/io/table/detail/table_rows.hpp"
 
@@ -55,6 +58,7 @@ inline std::vector<NamedPoint> read_electrodes(const std::filesystem::path& path
 /// An openCARP .igb file gives a signal for each node, named n0, n1 and so on.
 inline Signals read_signals(const std::filesystem::path& path) {
   if (detail::lower_case(path.extension().string()) == ".igb") return detail::read_igb(path);
+  detail::refuse_table_of_newer_run(path);
   return detail::SignalTable(path.string(), detail::read_text(path)).read();
 }
 
@@ -89,6 +93,24 @@ inline void write_csv(const std::filesystem::path& path, const Signals& signals)
   }
   out += '\n';
   detail::write_atomically(path, out);
+}
+
+/// A table of `lead,rmse,correlation`, and then their `mean`. An undefined figure is left empty.
+inline std::string csv_table(const Comparison& comparison) {
+  std::ostringstream out;
+  out.imbue(std::locale::classic());
+  out << std::fixed << "lead,rmse,correlation\n";
+  const auto row = [&out](const Comparison::Lead& lead) {
+    out << detail::csv_field(lead.name);
+    for (const std::optional<double>& value : {lead.rmse, lead.correlation}) {
+      out << ',';
+      if (value) out << *value;
+    }
+    out << '\n';
+  };
+  for (const Comparison::Lead& lead : comparison.leads) row(lead);
+  row({"mean", comparison.mean_rmse, comparison.mean_correlation});
+  return out.str();
 }
 
 /// Writes electrodes or probes as `name,x,y,z`, in mm.

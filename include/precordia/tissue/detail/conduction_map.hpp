@@ -3,12 +3,13 @@
 #include <optional>
 #include <vector>
 
-#include "precordia/tissue/detail/initial_state.hpp"
-#include "precordia/tissue/tuning.hpp"
+#include "precordia/tissue/detail/prepacing.hpp"
+#include "precordia/tissue/detail/tuning.hpp"
+#include "precordia/tissue/myocardium.hpp"
 
 namespace precordia::detail {
 
-/// The share of the mass matrix that is lumped.
+/// The fraction of the mass matrix that is lumped.
 inline double lumping_of(const Kinetics& kinetics, const Tissue& tissue,
                          const Propagation& settings) {
   if (tissue.order == 2 && settings.mass.value_or(Mass::consistent) != Mass::consistent) {
@@ -27,57 +28,30 @@ inline double lumping_of(const Kinetics& kinetics, const Tissue& tissue,
 class ConductionMap {
  public:
   /// Collective.
-  ConductionMap(const Heart& heart, const Space& space, const Tissue& tissue, const TissueMap& map,
-                const Propagation& settings, const Kinetics& kinetics)
-      : kinds_(local_of(space).elements.size()) {
+  ConductionMap(const Myocardium& myocardium, const Tissue& tissue, const Propagation& settings,
+                const Kinetics& kinetics)
+      : kinds_(myocardium.space().element_count()) {
+    const Heart& heart = myocardium.heart();
     const bool layered =
         settings.fast_layer &&
-        mark_layer(heart, space, *settings.fast_layer,
+        mark_layer(heart, myocardium.space(), *settings.fast_layer,
                    settings.stimuli.empty() ? settings.conduction : Conduction::normal);
+    const Eigen::Array3d physical = map_of(myocardium).healthy().series();
     if (!settings.velocity)
       review_resolution(heart, tissue.order,
-                        map.healthy().series().minCoeff() / (settings.chi * settings.capacitance));
+                        physical.minCoeff() / (settings.chi * settings.capacitance));
     if (!settings.velocity && !layered) return;
 
-    CellTable typical(kinetics.value_count(), 1);
-    kinetics.initial({.transmural = 0.5},
-                     {typical.data(), static_cast<std::size_t>(typical.size())});
-    prepace(typical, kinetics, prepacing_of(kinetics, settings), settings);
-    const Scheme scheme{kinetics,      {typical.data(), typical.data() + typical.size()},
-                        tissue.order,  lumping_of(kinetics, tissue, settings),
-                        settings.step, settings.exact};
-    const WaveSampler sampler(heart, tissue.order);
     const auto* uniform = std::get_if<Orientation>(&tissue.fibres);
-    const auto tune = [&](const std::vector<double>& targets,
-                          const std::vector<std::string>& names) {
-      for (const double target : targets) {
-        if (target >= 0.01 && target <= 10) continue;
-        throw InputError(
-            text("a conduction velocity is ", target, ". Give one from 0.01 to 10, in m/s."));
-      }
-      const SpeedTuner tuner(heart.communicator(), sampler,
-                             uniform ? std::optional(frame_of(*uniform)) : std::nullopt, scheme,
-                             targets);
-      Eigen::Array3d factors;
-      for (Index k = 0; k < 3; ++k) {
-        const auto [diffusivity, speed] = tuner.results()[k % count(targets)];
-        const double conductivity = diffusivity * settings.chi * settings.capacitance;
-        factors[k] = conductivity / map.healthy().series()[k];
-        if (k < count(targets)) report(heart, sampler, {names[k], targets[k], speed, conductivity});
-      }
-      if (tuner.unreliable()) {
-        heart.communicator().warn(text(heart.mesh().name,
-                                       ": has too few elements across to time a wave in, so ",
-                                       listed(targets),
-                                       " m/s was tuned on a regular grid and may be missed here. "
-                                       "Refine the mesh (heart.refine)."));
-      }
-      return factors;
-    };
+    const Calibration calibration{heart, settings, scheme_of(kinetics, tissue, settings),
+                                  WaveSampler(heart, tissue.order),
+                                  uniform ? std::optional(frame_of(*uniform)) : std::nullopt};
     if (const auto& v = settings.velocity)
-      factors_[muscle] = tune({v->fibre, v->sheet, v->normal}, {"fibre", "sheet", "normal"});
+      factors_[muscle] =
+          tune(calibration, {v->fibre, v->sheet, v->normal}, {"fibre", "sheet", "normal"}) /
+          physical;
     if (!layered) return;
-    factors_[fast] = tune({settings.fast_layer->velocity}, {"fast layer"});
+    factors_[fast] = tune(calibration, {settings.fast_layer->velocity}, {"fast layer"}) / physical;
     factors_[retrograde] = factors_[muscle].max(factors_[fast] / 4);
   }
 
@@ -87,6 +61,50 @@ class ConductionMap {
   [[nodiscard]] const std::vector<TunedSpeed>& speeds() const { return speeds_; }
 
  private:
+  /// What every tuning on this heart has in common.
+  struct Calibration {
+    const Heart& heart;
+    const Propagation& settings;
+    Scheme scheme;
+    WaveSampler sampler;
+    std::optional<Frame> uniform_fibres;
+  };
+
+  static Scheme scheme_of(const Kinetics& kinetics, const Tissue& tissue,
+                          const Propagation& settings) {
+    CellTable typical = kinetics.cell_at({.transmural = 0.5});
+    prepace(typical, kinetics, settings);
+    return {kinetics,      typical,       tissue.order, lumping_of(kinetics, tissue, settings),
+            settings.step, settings.exact};
+  }
+
+  /// The monodomain conductivities that give three speeds, or one speed in all directions.
+  Eigen::Array3d tune(const Calibration& calibration, const std::vector<double>& targets,
+                      const std::vector<std::string>& names) {
+    const auto& [heart, settings, scheme, sampler, uniform_fibres] = calibration;
+    for (const double target : targets) {
+      if (target >= 0.01 && target <= 10) continue;
+      throw InputError(
+          text("a conduction velocity is ", target, ". Give one from 0.01 to 10, in m/s."));
+    }
+    const SpeedTuner tuner(heart.communicator(), sampler, uniform_fibres, scheme, targets);
+    Eigen::Array3d conductivities;
+    for (Index k = 0; k < 3; ++k) {
+      const auto [diffusivity, speed] = tuner.results()[k % count(targets)];
+      conductivities[k] = diffusivity * settings.chi * settings.capacitance;
+      if (k < count(targets))
+        report(heart, sampler, {names[k], targets[k], speed, conductivities[k]});
+    }
+    if (tuner.unreliable()) {
+      heart.communicator().warn(text(heart.mesh().name,
+                                     ": has too few elements across to time a wave in, so ",
+                                     listed(targets),
+                                     " m/s was tuned on a regular grid and may be missed here. "
+                                     "Refine the mesh (heart.refine)."));
+    }
+    return conductivities;
+  }
+
   /// Marks the elements whose centroid is in the layer; false if the heart has no endocardium.
   /// Beyond a blocked left bundle the wave crosses the ventricle through muscle alone. Beyond a
   /// blocked right one it enters the network from behind, at half the speed.
@@ -94,11 +112,14 @@ class ConductionMap {
                   Conduction conduction) {
     require_positive(layer.thickness, "heart.fast_layer.thickness", "mm");
     require_positive(layer.height, "heart.fast_layer.height",
-                     "shares of the way from apex to base");
+                     "fractions of the way from apex to base");
     if (!(layer.share >= 0 && layer.share <= 1))
       throw InputError(text("heart.fast_layer.share is ", layer.share, ". Give 0 to 1."));
     const Ventricles* ventricles = anatomy_of(heart).find_ventricles();
-    if (ventricles == nullptr) return false;
+    if (ventricles == nullptr) {
+      if (layer != FastLayer()) warn_of_unused_fast_layer(heart.communicator());
+      return false;
+    }
     for (Index e = 0; e < count(kinds_); ++e) {
       const WallPoint point = ventricles->at(heart.mesh().tetrahedra[local_of(space).elements[e]]);
       if (point.depth > std::max(layer.thickness, layer.share * point.thickness) ||

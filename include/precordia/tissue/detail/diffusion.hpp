@@ -25,12 +25,13 @@ class Diffusion {
   virtual void diffuse(Aligned<Real>& vm, double dt) { diffuse_implicitly(vm, dt); }
 };
 
-/// Its precision sets that of the cells.
+/// In single or double precision.
 using AnyDiffusion =
     std::variant<std::shared_ptr<Diffusion<float>>, std::shared_ptr<Diffusion<double>>>;
 
+/// A diffusion of the given kind: in double precision if `exact`, else in single.
 template <template <std::floating_point> class Kind, std::destructible... Arguments>
-AnyDiffusion make_diffusion(bool exact, const Arguments&... arguments) {
+AnyDiffusion diffusion_in_precision(bool exact, const Arguments&... arguments) {
   if (exact) return std::make_shared<Kind<double>>(arguments...);
   return std::make_shared<Kind<float>>(arguments...);
 }

@@ -2,137 +2,191 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
+#include <string>
 #include <vector>
 
-#include "precordia/tissue/detail/kinetics.hpp"
-#include "precordia/tissue/propagation.hpp"
+#include "precordia/tissue/detail/prepacing.hpp"
+#include "precordia/tissue/myocardium.hpp"
 
 namespace precordia::detail {
 
-/// A column for each cell: its voltage, states and parameters.
-using CellTable = Eigen::MatrixXd;
+/// Works out which ionic model each unknown has, and its cell's state and parameters as the run
+/// starts. A region's `cell` replaces that of the regions before it. Every region's `set` and
+/// `scale` then apply in order, to whichever model is there. All its functions are collective.
+class InitialCells {
+ public:
+  /// `usual` is the model outside all regions. It refers to the last two arguments.
+  InitialCells(const Kinetics& usual, const Myocardium& myocardium, const Propagation& settings)
+      : myocardium_(myocardium),
+        settings_(settings),
+        comm_(myocardium.space().communicator()),
+        group_of_(myocardium.space().points().size()),
+        column_of_(group_of_.size()),
+        groups_{{.kinetics = usual}} {
+    std::vector<std::string> labels{""};
+    for (const Region& region : myocardium.regions()) {
+      zones_.push_back(changes_cells(region) ? myocardium.unknowns_in(region.zone, region.label)
+                                             : std::vector<Index>());
+      if (!region.cell) continue;
+      review_model(region, usual);
+      for (const Index i : zones_.back()) group_of_[i] = count(groups_);
+      groups_.push_back({.kinetics = kinetics_of(*region.cell)});
+      labels.push_back(region.label);
+    }
+    for (Index i = 0; i < count(group_of_); ++i) {
+      column_of_[i] = count(groups_[group_of_[i]].members);
+      groups_[group_of_[i]].members.push_back(i);
+    }
+    for (Index g = 0; g < count(groups_); ++g) {
+      populated_.push_back(sum(comm_, count(groups_[g].members)) > 0);
+      if (g > 0 && !populated_[g])
+        comm_.warn(labels[g] + ": its cell has no effect, as later regions replace it everywhere.");
+    }
+  }
 
-/// Changes the parameters of the cells in the regions. Collective.
-inline void apply_regions(CellTable& cells, const Kinetics& kinetics, const Heart& heart,
-                          const Space& space, const std::vector<Region>& regions, bool warn) {
-  for (Index r = 0; r < count(regions); ++r) {
-    const Region& region = regions[r];
-    const std::string label = label_of(region, r);
-    if (region.set.empty() && region.scale.empty()) continue;
-    const ZoneFinder finder(region.zone, heart, space, label);
-    const std::vector<Index> members = finder.unknowns();
-    finder.require_reached(members);
-    const auto row_of = [&](const std::string& name, double value) {
-      const auto found = std::ranges::find(kinetics.parameters, name);
-      if (found == kinetics.parameters.end()) {
-        throw InputError(text(label, ": ", kinetics.name, " has no parameter \"", name,
-                              "\". Did you mean \"", nearest_word(name, kinetics.parameters),
-                              "\"? It has ", listed(kinetics.parameters), "."));
+  /// Those that have a member on some rank.
+  [[nodiscard]] std::vector<InitialGroup> groups() const {
+    std::vector<CellTable> exact = tables(false);
+    // Each cell takes its paced state from a like one on a coarse grid of coordinates.
+    std::vector<CellTable> paced;
+    std::vector<InitialGroup> result;
+    for (Index g = 0; g < count(groups_); ++g) {
+      if (!populated_[g]) continue;
+      const Kinetics& kinetics = groups_[g].kinetics;
+      if (prepacing_of(kinetics, settings_).beats > 0) {
+        if (paced.empty()) paced = tables(true);
+        together(comm_, [&] { prepace(paced[g], kinetics, settings_); });
+        for (Index k = 0; k < exact[g].cols(); ++k)
+          std::copy_n(&paced[g](0, k), kinetics.first_parameter(), &exact[g](0, k));
       }
-      if (!(value >= 0) || !std::isfinite(value))
-        throw InputError(text(label, ": ", name, " is ", value, ". Give 0 or more."));
-      return kinetics.first_parameter() + (found - kinetics.parameters.begin());
+      result.push_back({kinetics, groups_[g].members, std::move(exact[g])});
+    }
+    return result;
+  }
+
+ private:
+  static constexpr double grid_intervals = 11;  // of each coordinate, for pre-pacing
+
+  void review_model(const Region& region, const Kinetics& usual) const {
+    const Kinetics& own = kinetics_of(*region.cell);
+    if (own.integrator != usual.integrator) {
+      throw InputError(text(region.label, ": its cell has the integrator ", own.integrator,
+                            ", and the heart has ", usual.integrator,
+                            ". Give CellModel::of the heart's integrator."));
+    }
+    if (settings_.velocity && own.name != usual.name) {
+      comm_.warn(text(region.label, ": heart.velocity is tuned for ", usual.name, " cells, so its ",
+                      own.name,
+                      " cells conduct at other speeds. Check the activation times there."));
+    }
+  }
+
+  /// Each group's cells, with the regions' changes. Warnings are given for the exact ones only.
+  [[nodiscard]] std::vector<CellTable> tables(bool on_grid) const {
+    std::vector<CellTable> all(groups_.size());
+    for (Index g = 0; g < count(groups_); ++g) {
+      if (populated_[g]) all[g] = unchanged_cells(groups_[g], on_grid);
+    }
+    for (Index r = 0; r < count(zones_); ++r) {
+      const Region& region = myocardium_.regions()[r];
+      for (const auto& [name, value] : region.set) {
+        const std::vector<Index> rows = parameter_rows(r, name, value, !on_grid);
+        for (double* parameter : in_zone(all, r, rows)) *parameter = value;
+      }
+      for (const auto& [name, factor] : region.scale) {
+        const std::vector<Index> rows = parameter_rows(r, name, factor, !on_grid);
+        double total = 0;
+        for (double* parameter : in_zone(all, r, rows))
+          total += std::exchange(*parameter, factor * *parameter);
+        if (!on_grid && sum(comm_, total) == 0) {
+          comm_.warn(text(region.label, ": scaling ", name,
+                          " has no effect, as it is zero there. Set it instead."));
+        }
+      }
+    }
+    return all;
+  }
+
+  [[nodiscard]] CellTable unchanged_cells(const InitialGroup& group, bool on_grid) const {
+    const Heart& heart = myocardium_.heart();
+    const Kinetics& kinetics = group.kinetics;
+    const Ventricles* ventricles = kinetics.graded ? anatomy_of(heart).find_ventricles() : nullptr;
+    if (kinetics.graded && ventricles == nullptr && !on_grid) {
+      comm_.warn(text(heart.mesh().name, ": has no ventricles for ", kinetics.name,
+                      " to vary across, so all its cells are those of the epicardium at mid "
+                      "height. Name one type in ",
+                      &group == &groups_.front() ? "heart.cell" : "region.cell",
+                      ", or give heart.surfaces."));
+    }
+    const auto placed = [on_grid](double coordinate) {
+      return on_grid ? std::round(grid_intervals * coordinate) / grid_intervals : coordinate;
     };
-    for (const auto& [name, value] : region.set) {
-      const auto row = row_of(name, value);
-      for (const Index i : members) cells(row, i) = value;
-    }
-    for (const auto& [name, value] : region.scale) {
-      const auto row = row_of(name, value);
-      double total = 0;
-      for (const Index i : members) total += std::exchange(cells(row, i), value * cells(row, i));
-      if (warn && sum(heart.communicator(), total) == 0) {
-        heart.communicator().warn(text(label, ": scaling ", name,
-                                       " has no effect, as it is zero there. Set it instead."));
-      }
-    }
-  }
-}
-
-/// Replaces each cell's state by that at the end of the last of some beats taken alone.
-/// Only distinct cells are paced.
-inline void prepace(CellTable& cells, const Kinetics& kinetics, const Prepacing& pacing,
-                    const Propagation& settings) {
-  if (pacing.beats < 0 || pacing.beats > 10000 || !(pacing.period > 1 && pacing.period <= 1e5)) {
-    throw InputError(text("heart.prepace has ", pacing.beats, " beats of ", pacing.period,
-                          " ms. Give 0 to 10000 beats of 1 to 100000 ms."));
-  }
-  if (pacing.beats == 0 || cells.cols() == 0) return;
-  std::map<std::vector<double>, Index> numbers;
-  std::vector<const std::vector<double>*> kinds;
-  std::vector<Index> kind_of(cells.cols());
-  std::vector<double> key(cells.rows());
-  for (Index cell = 0; cell < cells.cols(); ++cell) {
-    std::copy_n(&cells(0, cell), cells.rows(), key.begin());
-    const auto [entry, fresh] = numbers.try_emplace(key, count(kinds));
-    if (fresh) kinds.push_back(&entry->first);
-    kind_of[cell] = entry->second;
-  }
-  const auto paced = kinetics.make(
-      count(kinds),
-      [&kinds](Index kind, std::span<double> values) {
-        std::ranges::copy(*kinds[kind], values.begin());
-      },
-      make_diffusion<Diffusion>(settings.exact));
-  const Pulses pulses{0, 1, pacing.period};
-  const FlushSubnormals guard;
-  double share = 0;
-  for (std::int64_t n = 0; n < std::llround(pacing.beats * pacing.period / settings.step); ++n) {
-    const double time = n * settings.step;
-    if (const double next = pulses.share(time, settings.step); std::exchange(share, next) != next) {
-      paced->stimulate(Vector::Constant(count(kinds), kinetics.pulse * share));
-    }
-    paced->step(time, {settings.step, n == 0});
-    if (paced->failure)
-      throw Error(describe(*paced->failure, kinetics, "in pre-pacing", settings.step));
-  }
-  std::vector<std::vector<double>> states(kinds.size());
-  for (Index kind = 0; kind < count(kinds); ++kind) states[kind] = paced->values(kind);
-  for (Index cell = 0; cell < cells.cols(); ++cell)
-    std::copy_n(states[kind_of[cell]].begin(), kinetics.first_parameter(), &cells(0, cell));
-}
-
-inline Prepacing prepacing_of(const Kinetics& kinetics, const Propagation& settings) {
-  return settings.prepace.value_or(Prepacing{.beats = kinetics.graded ? 10 : 0});
-}
-
-/// The cells at a rank's unknowns, as the run starts. Collective.
-inline CellTable initial_cells(const Kinetics& kinetics, const Heart& heart, const Space& space,
-                               const Tissue& tissue, const Propagation& settings) {
-  const Ventricles* ventricles = kinetics.graded ? anatomy_of(heart).find_ventricles() : nullptr;
-  if (kinetics.graded && ventricles == nullptr) {
-    heart.communicator().warn(
-        text(heart.mesh().name, ": has no ventricles for ", kinetics.name,
-             " to vary across, so all its cells are those of the epicardium at mid height. Name "
-             "one type in heart.cell, or give heart.surfaces."));
-  }
-  const LocalMesh& local = local_of(space);
-  const auto make = [&](const auto& adjust) {
-    CellTable cells(kinetics.value_count(), local.layout().owned());
-    for (Index i = 0; i < cells.cols(); ++i) {
-      CellSite site{.position = local.points[i]};
+    const LocalMesh& local = local_of(myocardium_.space());
+    CellTable cells(kinetics.value_count(), count(group.members));
+    for (Index k = 0; k < cells.cols(); ++k) {
+      CellSite site{.position = local.points[group.members[k]]};
       if (ventricles != nullptr) {
-        const WallPoint point = ventricles->at(local.ends[i]);
-        site.transmural = adjust(point.transmural());
-        site.apicobasal = adjust(point.apicobasal);
+        const WallPoint point = ventricles->at(local.ends[group.members[k]]);
+        site.transmural = placed(point.transmural());
+        site.apicobasal = placed(point.apicobasal);
       }
-      kinetics.initial(site, {&cells(0, i), static_cast<std::size_t>(cells.rows())});
+      kinetics.initial(site, {&cells(0, k), static_cast<std::size_t>(cells.rows())});
     }
     return cells;
-  };
-  CellTable cells = make([](double coordinate) { return coordinate; });
-  apply_regions(cells, kinetics, heart, space, tissue.regions, true);
-  const Prepacing pacing = prepacing_of(kinetics, settings);
-  if (pacing.beats == 0) return cells;
+  }
 
-  // Each cell takes its state from a like one on a coarse grid of coordinates.
-  CellTable paced = make([](double coordinate) { return std::round(11 * coordinate) / 11; });
-  apply_regions(paced, kinetics, heart, space, tissue.regions, false);
-  together(heart.communicator(), [&] { prepace(paced, kinetics, pacing, settings); });
-  for (Index i = 0; i < cells.cols(); ++i)
-    std::copy_n(&paced(0, i), kinetics.first_parameter(), &cells(0, i));
-  return cells;
-}
+  /// A parameter's row in each group's table, or -1. Some model in the region must have it.
+  [[nodiscard]] std::vector<Index> parameter_rows(Index region, const std::string& name,
+                                                  double value, bool warn) const {
+    const std::string& label = myocardium_.regions()[region].label;
+    std::vector<double> members(groups_.size());
+    for (const Index i : zones_[region]) ++members[group_of_[i]];
+    reduce(comm_, members, MPI_SUM);
+    std::vector<Index> rows(groups_.size(), -1);
+    const Kinetics* lacking = nullptr;
+    for (Index g = 0; g < count(groups_); ++g) {
+      if (members[g] == 0) continue;
+      const Kinetics& kinetics = groups_[g].kinetics;
+      const auto found = std::ranges::find(kinetics.parameters, name);
+      if (found == kinetics.parameters.end()) {
+        lacking = &kinetics;
+      } else {
+        rows[g] = kinetics.first_parameter() + (found - kinetics.parameters.begin());
+      }
+    }
+    if (lacking != nullptr && std::ranges::max(rows) < 0) {
+      throw InputError(text(label, ": ", lacking->name, " has no parameter \"", name,
+                            "\". Did you mean \"", nearest_word(name, lacking->parameters),
+                            "\"? It has ", listed(lacking->parameters), "."));
+    }
+    if (!(value >= 0) || !std::isfinite(value))
+      throw InputError(text(label, ": ", name, " is ", value, ". Give 0 or more."));
+    if (lacking != nullptr && warn) {
+      comm_.warn(text(label, ": ", name, " has no effect on its ", lacking->name,
+                      " cells, which have no such parameter."));
+    }
+    return rows;
+  }
+
+  /// The entries of the given rows that belong to a region's cells.
+  [[nodiscard]] std::vector<double*> in_zone(std::vector<CellTable>& all, Index region,
+                                             const std::vector<Index>& rows) const {
+    std::vector<double*> entries;
+    for (const Index i : zones_[region]) {
+      const Index g = group_of_[i];
+      if (rows[g] >= 0) entries.push_back(&all[g](rows[g], column_of_[i]));
+    }
+    return entries;
+  }
+
+  const Myocardium& myocardium_;
+  const Propagation& settings_;
+  Communicator comm_;
+  std::vector<Index> group_of_;            // by unknown
+  std::vector<Index> column_of_;           // by unknown, in its group's table
+  std::vector<InitialGroup> groups_;       // without their tables
+  std::vector<bool> populated_;            // by group: whether any rank has a member
+  std::vector<std::vector<Index>> zones_;  // the unknowns of each region that changes cells
+};
 
 }  // namespace precordia::detail

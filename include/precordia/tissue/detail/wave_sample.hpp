@@ -88,7 +88,7 @@ class WaveSampler {
     Point start = Point::Zero();
     Frame axes = Placement().axes;
     double length = 0;
-    double room = 0;  // the depth below the surface, summed along it
+    double total_depth = 0;  // below the surface, summed along it
   };
 
   [[nodiscard]] double length_for(double speed) const {
@@ -111,10 +111,10 @@ class WaveSampler {
       if (!open[side]) continue;
       reach[side] += stride;
       rod.length += stride;
-      rod.room += here;
+      rod.total_depth += here;
     }
     rod.start -= reach[0] * axes[0];
-    if (rod.room > best.room * (1 + 1e-4)) best = rod;
+    if (rod.total_depth > best.total_depth * (1 + 1e-4)) best = rod;
   }
 
   [[nodiscard]] WaveSample carve(const Mesh& whole, const Rod& rod) const {

@@ -8,6 +8,7 @@
 #include "precordia/fem/detail/assembly.hpp"
 #include "precordia/fem/detail/dirichlet.hpp"
 #include "precordia/mesh/detail/validation.hpp"
+#include "precordia/mesh/length_unit.hpp"
 #include "precordia/torso/detail/boundaries.hpp"
 #include "precordia/torso/detail/joined_medium.hpp"
 #include "precordia/torso/torso_solver.hpp"
@@ -66,7 +67,12 @@ class PassiveTorso {
                SolverFactory solver, int /*validated*/)
       : space_(mesh, params.order, comm), solver_(solver), limits_(params.solver) {
     require_volume(mesh, "a torso");
+    if (const auto doubt = doubt_about_unit(mesh, torso_size)) comm.warn(*doubt);
     validate(limits_);
+    if (limits_.tolerance > loosest_tolerance) {
+      comm.warn(text("solver.tolerance is ", limits_.tolerance,
+                     ", so the potentials will be inexact. Give at most ", loosest_tolerance, "."));
+    }
     const std::map<int, double> sigma = torso_conductivities(mesh, params);
     boundaries_ = torso_boundaries(mesh, space_.boundary(), params.interface);
     require_connected(mesh);

@@ -11,6 +11,7 @@
 
 #include "precordia/core/detail/collectives.hpp"
 #include "precordia/core/detail/text.hpp"
+#include "precordia/io/detail/format_versions.hpp"
 #include "precordia/io/detail/hdf5_handle.hpp"
 
 namespace precordia::detail {
@@ -67,7 +68,7 @@ class Hdf5File {
     const auto width = static_cast<Index>(maximum(comm_, rows.rows()));
     std::vector<std::vector<T>> values(comm_.size());
     for (Index i = 0; i < count(keys); ++i) {
-      auto& bound = values[keeper(keys[i], total)];
+      auto& bound = values[block_owner(keys[i], total)];
       bound.insert(bound.end(), rows.col(i).begin(), rows.col(i).end());
     }
     values = all_to_all(comm_, std::move(values));
@@ -126,7 +127,7 @@ class Hdf5File {
     Rows<T> rows(width, count(keys));
     std::vector<std::size_t> taken(comm_.size());
     for (Index i = 0; i < count(keys); ++i) {
-      const int rank = keeper(keys[i], total);
+      const int rank = block_owner(keys[i], total);
       std::copy_n(values[rank].data() + width * taken[rank]++, width, rows.col(i).data());
     }
     return rows;
@@ -159,13 +160,12 @@ class Hdf5File {
     return {static_cast<Index>(shape[0]), static_cast<Index>(shape[1])};
   }
 
-  /// Refuses a file whose format is newer than `known`.
-  void require_version(int known) const {
+  /// The file's format version, which must be from 1 to `known`.
+  int read_version(int known) const {
     const double found = read_number("format_version");
-    if (found == known) return;
-    throw InputError(text(path_.string(), ": has format version ", found,
-                          ", and this Precordia reads version ", known,
-                          ". Use a newer Precordia."));
+    refuse_newer_version(path_.string(), found, known);
+    readable(found >= 1 && found == std::round(found), "format_version");
+    return static_cast<int>(found);
   }
 
   /// Makes the file whole on disk, so that it survives a kill.
@@ -176,7 +176,7 @@ class Hdf5File {
 
  private:
   [[nodiscard]] Index block_size(Index total) const { return total / comm_.size() + 1; }
-  [[nodiscard]] int keeper(Index key, Index total) const { return key / block_size(total); }
+  [[nodiscard]] int block_owner(Index key, Index total) const { return key / block_size(total); }
 
   /// The first row that this rank looks after, and how many.
   [[nodiscard]] std::pair<Index, Index> block(Index total) const {
@@ -193,7 +193,7 @@ class Hdf5File {
   [[nodiscard]] std::vector<std::vector<Index>> send_keys(std::span<const Index> keys,
                                                           Index total) const {
     std::vector<std::vector<Index>> outgoing(comm_.size());
-    for (const Index key : keys) outgoing[keeper(key, total)].push_back(key);
+    for (const Index key : keys) outgoing[block_owner(key, total)].push_back(key);
     return all_to_all(comm_, std::move(outgoing));
   }
 
@@ -236,5 +236,21 @@ class Hdf5File {
   Communicator comm_;
   Hdf5Handle file_;
 };
+
+/// Collective. Refuses a file that says it is of a newer version than `known`. One that is missing
+/// or damaged passes.
+inline void refuse_newer_file(const std::filesystem::path& path, int known,
+                              const Communicator& comm) {
+  std::error_code ignored;
+  if (maximum(comm, comm.rank() == 0 && std::filesystem::exists(path, ignored) ? 1 : 0) == 0)
+    return;
+  double found = 0;
+  try {
+    found = Hdf5File(path, Hdf5File::Mode::read, comm).read_number("format_version");
+  } catch (const InputError&) {
+    return;
+  }
+  refuse_newer_version(path.string(), found, known);
+}
 
 }  // namespace precordia::detail

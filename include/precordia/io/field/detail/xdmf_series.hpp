@@ -19,8 +19,6 @@ namespace precordia::detail {
 /// docs/outputs.md gives the layout. Every function is collective.
 class XdmfSeries {
  public:
-  static constexpr int format_version = 1;
-
   /// What this rank gives of the nodes or of the elements.
   struct Share {
     Index total = 0;
@@ -34,7 +32,7 @@ class XdmfSeries {
         file_(create(comm, keep_until.has_value())),
         nodes_(std::move(nodes)),
         elements_(std::move(elements)) {
-    file_.write("format_version", format_version);
+    file_.write("format_version", fields_version);
     if (keep_until) recover(*keep_until);
   }
 
@@ -114,6 +112,10 @@ class XdmfSeries {
   /// set aside, unless an interrupted resume has done that already.
   [[nodiscard]] Hdf5File create(const Communicator& comm, bool resumes) const {
     namespace fs = std::filesystem;
+    if (resumes) {
+      refuse_newer_file(data_path(path_), fields_version, comm);
+      refuse_newer_file(set_aside(), fields_version, comm);
+    }
     on_root(comm, [&] {
       if (!resumes) fs::remove(set_aside());
       if (resumes && !fs::exists(set_aside()) && fs::exists(data_path(path_)))

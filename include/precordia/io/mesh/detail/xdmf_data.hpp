@@ -8,6 +8,7 @@
 #include <system_error>
 #include <vector>
 
+#include "precordia/io/detail/format_versions.hpp"
 #include "precordia/io/detail/hdf5_handle.hpp"
 #include "precordia/io/detail/number_array.hpp"
 #include "precordia/io/detail/xml_file.hpp"
@@ -190,6 +191,18 @@ class XdmfData {
     return content;
   }
 
+  /// The fields that Precordia writes can be read as a mesh. Other programs' files pass.
+  static void refuse_newer_fields(hid_t file, const std::string& name) {
+    for (const char* member : {"format_version", "mesh", "fields"}) {
+      if (H5Lexists(file, member, H5P_DEFAULT) <= 0) return;
+    }
+    const Hdf5Handle dataset(H5Dopen2(file, "format_version", H5P_DEFAULT));
+    double found = 0;
+    if (H5Sget_simple_extent_npoints(Hdf5Handle(H5Dget_space(dataset))) == 1 &&
+        H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, &found) >= 0)
+      refuse_newer_version(name, found, fields_version);
+  }
+
   /// `address` reads "file.h5:/group/dataset", with the file relative to the XDMF file.
   NumberArray read_dataset(pugi::xml_node item, const std::string& address) {
     namespace fs = std::filesystem;
@@ -210,6 +223,7 @@ class XdmfData {
     const Hdf5Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
     if (file < 0)
       xml_.fail(item, path.string(), " is damaged, in use, or no HDF5 file: copy it again.");
+    refuse_newer_fields(file, path.string());
     const Hdf5Handle dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
     const Hdf5Handle space(H5Dget_space(dataset));
     const hssize_t size = H5Sget_simple_extent_npoints(space);

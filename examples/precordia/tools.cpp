@@ -1,0 +1,95 @@
+// The commands that need no case.
+
+#include <fmt/format.h>
+
+#include <map>
+#include <nlohmann/json.hpp>
+#include <string>
+
+#include "commands.hpp"
+#include "precordia/io/mesh/mesh_file.hpp"
+#include "precordia/io/table/csv.hpp"
+#include "precordia/mesh/summary.hpp"
+
+namespace precordia::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json tag_counts(const std::map<int, Index>& counts) {
+  Json table = Json::object();
+  for (const auto& [tag, number] : counts) table[std::to_string(tag)] = number;
+  return table;
+}
+
+std::string tag_list(const std::map<int, Index>& counts) {
+  std::string list;
+  for (const auto& [tag, number] : counts)
+    list += fmt::format("{}{}", list.empty() ? "" : ", ", tag);
+  return list.empty() ? "none" : list;
+}
+
+}  // namespace
+
+void mesh_command(const Arguments& arguments, const Communicator& comm, Console& console) {
+  console.say(fmt::format("Meshing {} in {}", arguments.meshing.heart.string(),
+                          arguments.meshing.skin.string()));
+  const Anatomy anatomy = mesh_case(arguments.meshing, comm, arguments.out, arguments.existing());
+  for (const Mesh* mesh : {&anatomy.heart, &anatomy.torso}) {
+    const MeshSummary summary = summary_of(*mesh);
+    console.say(fmt::format("{}: {} nodes, {} tetrahedra with tags {}, and triangles with tags {}",
+                            mesh->name, summary.nodes, summary.tetrahedra,
+                            tag_list(summary.tetrahedron_tags), tag_list(summary.triangle_tags)));
+  }
+}
+
+void info_command(const Arguments& arguments, const Communicator& /*comm*/, Console& console) {
+  const MeshSummary summary = summary_of(read_mesh(arguments.first));
+  Json info{{"nodes", summary.nodes},
+            {"tetrahedra", summary.tetrahedra},
+            {"triangles", summary.triangles},
+            {"tetrahedron_tags", tag_counts(summary.tetrahedron_tags)},
+            {"triangle_tags", tag_counts(summary.triangle_tags)}};
+  if (const Eigen::AlignedBox3d& box = summary.bounds; !box.isEmpty())
+    info["bounds"] = {{box.min().x(), box.min().y(), box.min().z()},
+                      {box.max().x(), box.max().y(), box.max().z()}};
+  if (summary.tetrahedra > 0) {
+    info["volume"] = summary.volume;
+    info["mean_edge"] = summary.mean_edge;
+    info["unused_nodes"] = summary.unused_nodes;
+  }
+  if (arguments.json) return console.print(info.dump(2) + "\n");
+  for (const auto& item : info.items())
+    console.print(fmt::format("{:<18}{}\n", item.key(), item.value().dump()));
+}
+
+void cell_command(const Arguments& arguments, const Communicator& /*comm*/, Console& console) {
+  const Signals trace =
+      simulate_named_cell(arguments.cell, arguments.integrator, arguments.protocol);
+  console.print(fmt::format("time_ms,{}\n", fmt::join(trace.names, ",")));
+  for (Index row = 0; row < trace.values.rows(); ++row) {
+    const Vector values = trace.values.row(row);
+    console.print(fmt::format("{:.10g},{:.9g}\n", trace.times[row],
+                              fmt::join(values.begin(), values.end(), ",")));
+  }
+}
+
+void compare_command(const Arguments& arguments, const Communicator& /*comm*/, Console& console) {
+  const Signals reference = read_signals(arguments.first);
+  const Signals other = read_signals(arguments.second);
+  Comparison result;
+  try {
+    result = compare(reference, other);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{} and {}: {}", arguments.first.string(),
+                                 arguments.second.string(), error.what()));
+  }
+  console.print(csv_table(result));
+  if (result.leads.size() < std::max(reference.names.size(), other.names.size()) ||
+      reference.times != other.times) {
+    console.say(fmt::format("Compared the {} leads that both files have, from {:g} to {:g} ms.",
+                            result.leads.size(), result.start, result.end));
+  }
+}
+
+}  // namespace precordia::cli

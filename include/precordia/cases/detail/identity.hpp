@@ -1,0 +1,103 @@
+#pragma once
+
+#include <cstdint>
+#include <iomanip>
+#include <set>
+#include <span>
+#include <string>
+
+#include "precordia/cases/detail/inputs.hpp"
+#include "precordia/cases/detail/json.hpp"
+
+// What makes two cases the same, for resuming: all settings but the end time and the outputs, with
+// the contents of files in place of their paths. Stored checkpoints hold these digests, so they
+// never change.
+
+namespace precordia::detail {
+
+/// The 64-bit FNV-1a hash of the bytes that it is given.
+class Digest {
+ public:
+  template <std::ranges::contiguous_range Items>
+  Digest& add(const Items& items) {
+    for (const std::byte byte : std::as_bytes(std::span(items)))
+      value_ = (value_ ^ std::to_integer<std::uint64_t>(byte)) * 0x100000001b3U;
+    return *this;
+  }
+  [[nodiscard]] std::string printed() const {
+    return text("contents ", std::hex, std::setfill('0'), std::setw(16), value_);
+  }
+
+ private:
+  std::uint64_t value_ = 0xcbf29ce484222325U;
+};
+
+inline std::string digest_of(const Mesh& mesh) {
+  return Digest()
+      .add(mesh.nodes)
+      .add(mesh.tetrahedra)
+      .add(mesh.tetrahedron_tags)
+      .add(mesh.triangles)
+      .add(mesh.triangle_tags)
+      .printed();
+}
+
+inline std::string identity_of(const CaseSettings& settings, const Inputs& inputs) {
+  Json same = Json::parse(settings.resolved);
+  same.erase("output");
+  if (same.contains("time")) same["time"].erase("end");
+  for (const char* key : {"linear", "max_iterations"}) same["solver"].erase(key);
+  same["heart"]["mesh"] = digest_of(inputs.heart);
+  if (!settings.heart.surface_files.empty())
+    same["heart"].erase("surfaces");  // they are in the mesh's tags
+  if (const auto* field = std::get_if<ElementOrientations>(&settings.heart.tissue.fibres))
+    same["heart"]["fibres"] = Digest().add(field->values).printed();
+  if (settings.torso) {
+    same["torso"]["mesh"] = digest_of(inputs.torso);
+    same["torso"].erase("lead_fields");
+    Digest electrodes;
+    for (const NamedPoint& electrode : inputs.electrodes)
+      electrodes.add(electrode.name).add(std::span(electrode.position.data(), 3));
+    same["torso"]["electrodes"] = electrodes.printed();
+  }
+  return same.flatten().dump(-1, ' ', true, Json::error_handler_t::replace);
+}
+
+/// Whether a key of an identity, or the list that it is an item of, has its default value.
+inline bool is_at_default(const std::string& pointer,
+                          const std::set<std::string>& keys_at_default) {
+  const std::size_t last = pointer.rfind('/');
+  const bool item = pointer.find_first_not_of("0123456789", last + 1) == std::string::npos;
+  return keys_at_default.contains(pointer) ||
+         (item && keys_at_default.contains(pointer.substr(0, last)));
+}
+
+/// Refuses a checkpoint of another case, and names the first setting that differs. A key that the
+/// checkpoint lacks is newer than it, and makes no difference while it has its default value.
+inline void require_same_case(const std::string& now, const std::set<std::string>& keys_at_default,
+                              const std::string& then, const std::string& file) {
+  const Json ours = Json::parse(now);
+  const Json theirs = Json::parse(then, nullptr, false);
+  if (!theirs.is_object())
+    throw InputError(file +
+                     ": its record of the case is missing or damaged. Restore it from a copy.");
+  for (const Json* side : {&ours, &theirs}) {
+    for (const auto& item : side->items()) {
+      const Json here = ours.value(item.key(), Json());
+      const Json there = theirs.value(item.key(), Json());
+      if (here == there || item.key() == "/format_version") continue;
+      if (!theirs.contains(item.key()) && is_at_default(item.key(), keys_at_default)) continue;
+      std::string key = item.key().substr(item.key().starts_with('/') ? 1 : 0);
+      std::ranges::replace(key, '/', '.');
+      const auto shown = [](const Json& value) {
+        return value.is_null() ? "not set" : value.dump();
+      };
+      throw InputError(
+          text(file, ": is of a different case: ", key, " was ", shown(there), " and is now ",
+               shown(here),
+               ". Resume with the case that wrote it; only time.end and [output] may change."));
+    }
+  }
+}
+
+}  // namespace precordia::detail

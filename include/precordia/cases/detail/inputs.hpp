@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "precordia/cases/detail/settings.hpp"
+#include "precordia/core/signals.hpp"
+
+namespace precordia::detail {
+
+/// All the files that a case names, read on every rank.
+struct Inputs {
+  Mesh heart;
+  Mesh torso;
+  Signals recording;
+  std::vector<NamedPoint> electrodes;
+  std::vector<NamedPoint> probes;
+  std::optional<Signals> measured;
+};
+
+/// It also fills in the case's fibres, if they come from a file. It sends no messages.
+PRECORDIA_CASES_FUNCTION Inputs read_inputs(CaseSettings& settings, const Communicator& comm);
+
+/// In mm. Without a unit, the file has that of its format.
+PRECORDIA_CASES_FUNCTION Mesh read_in_millimetres(const std::filesystem::path& path,
+                                                  std::optional<LengthUnit> unit);
+
+}  // namespace precordia::detail

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "precordia/cases/case.hpp"
+#include "precordia/cases/detail/linkage.hpp"
+#include "precordia/coupling/lead_fields.hpp"
+#include "precordia/tissue/propagation.hpp"
+#include "precordia/torso/torso_solver.hpp"
+
+namespace precordia::detail {
+
+struct MeshSource {
+  std::filesystem::path path;
+  std::shared_ptr<const Mesh> in_memory;  ///< in place of the file
+  std::optional<LengthUnit> unit;         ///< if the case names one
+  std::optional<std::string> tag_field;
+  std::vector<int> tags;  ///< the tetrahedra to keep; all if empty
+};
+
+struct HeartCase {
+  MeshSource mesh;
+  std::optional<Point> box;  ///< a slab in place of the file
+  Point spacing = Point::Zero();
+  int refine = 0;
+  SurfaceTags surfaces;
+  std::vector<std::pair<int, std::filesystem::path>>
+      surface_files;  ///< with the tag that each gets
+  std::optional<std::filesystem::path> fibre_file;
+  std::optional<std::string> fibre_field;
+  bool fibres_given = false;
+  std::optional<Motion> motion;
+  std::string model;
+  std::string cell;
+  std::vector<std::string> region_cells;  ///< by region; empty where it names none
+  std::string integrator;
+  std::optional<std::filesystem::path> vm;
+  std::optional<std::filesystem::path> ue;
+  Tissue tissue;
+  Propagation propagation;
+  bool fast_layer_given = false;
+
+  /// Whether `vm` is the heart's file of an earlier run.
+  [[nodiscard]] bool replays() const {
+    return vm && (vm->extension() == ".h5" || vm->extension() == ".xdmf");
+  }
+};
+
+struct TorsoCase {
+  MeshSource mesh;
+  TorsoParams params;
+  bool two_way = true;
+  bool l2 = true;
+  bool follow = false;
+  LeadFields lead_fields = LeadFields::automatic;
+  std::optional<std::filesystem::path> electrodes;
+  std::optional<std::vector<NamedPoint>> electrodes_in_memory;
+
+  [[nodiscard]] bool has_electrodes() const { return electrodes || electrodes_in_memory; }
+};
+
+struct OutputCase {
+  double maps = 0;
+  double heart = 0;
+  double checkpoint = 0;
+  bool lead_fields = false;
+  std::optional<std::filesystem::path> probes;
+  std::optional<std::filesystem::path> measured;
+};
+
+/// A case, read and checked as far as it can be without its meshes.
+struct CaseSettings {
+  std::filesystem::path path;
+  HeartCase heart;
+  std::optional<TorsoCase> torso;
+  std::optional<double> end;
+  double torso_step = 1;
+  Convergence solver;
+  bool cholesky = false;
+  OutputCase output;
+  std::string resolved;                   ///< as JSON: every setting in force, defaults included
+  std::set<std::string> keys_at_default;  ///< as JSON pointers into that
+  std::vector<std::string> warnings;
+};
+
+/// Without `writes_files`, the keys that only ask for files have no effect.
+PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bool writes_files);
+
+}  // namespace precordia::detail

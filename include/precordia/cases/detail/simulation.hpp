@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "precordia/cases/detail/inputs.hpp"
+#include "precordia/cases/detail/policies.hpp"
+#include "precordia/observers/activation_probes.hpp"
+#include "precordia/observers/ecg_recorder.hpp"
+
+namespace precordia::detail {
+
+/// A case, set up and ready to run: a heart in a torso, or a heart alone. It keeps no whole mesh.
+class Simulation {
+ public:
+  /// Collective. `inputs` are consumed.
+  PRECORDIA_CASES_FUNCTION Simulation(const CaseSettings& settings, Inputs inputs,
+                                      const Communicator& comm);
+
+  [[nodiscard]] const AnyHeart& heart() const { return coupled ? coupled->ep() : *alone; }
+  [[nodiscard]] AnyHeart& heart() { return coupled ? coupled->ep() : *alone; }
+  [[nodiscard]] bool has_leads() const {
+    return missing_lead_electrodes(names_of(electrodes)).empty();
+  }
+
+  std::optional<AnyCoupler> coupled;
+  std::optional<AnyHeart> alone;
+  std::vector<NamedPoint> electrodes;
+  std::optional<EcgRecorder> ecg;
+  std::vector<NamedPoint> probes;
+  std::optional<ActivationProbes> sampling;
+  std::optional<Signals> measured;
+};
+
+}  // namespace precordia::detail

@@ -1,0 +1,147 @@
+#pragma once
+
+#include <sys/resource.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "precordia/cases/detail/json.hpp"
+#include "precordia/cases/detail/simulation.hpp"
+#include "precordia/cases/results.hpp"
+#include "precordia/core/simd.hpp"
+#include "precordia/core/version.hpp"
+#include "precordia/ecg/comparison.hpp"
+#include "precordia/ecg/measurements.hpp"
+#include "precordia/heart/detail/activation_review.hpp"
+#include "precordia/io/detail/format_versions.hpp"
+
+// What is said about a run, for people and in run.json.
+
+namespace precordia::detail {
+
+using Facts = std::vector<std::pair<std::string, std::string>>;
+
+inline double peak_memory_mb() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) / 1024;
+}
+
+inline Facts facts_of(const CaseSettings& settings, const Simulation& simulation) {
+  const auto unknowns = [](const Space& space) {
+    return text(space.size(), " unknowns, P", space.order());
+  };
+  const HeartCase& heart = settings.heart;
+  Facts facts{{"Heart", heart.model + ", " + unknowns(simulation.heart().space())}};
+  if (const std::optional<Wave> wave = simulation.heart().wave()) {
+    std::string cells = heart.cell;
+    for (std::size_t r = 0; r < heart.region_cells.size(); ++r) {
+      if (!heart.region_cells[r].empty())
+        cells += text(", ", heart.region_cells[r], " in region ", r + 1);
+    }
+    facts.emplace_back("Cells",
+                       text(cells, ", ", heart.integrator, " at ", heart.propagation.step, " ms"));
+    std::vector<std::string> speeds;
+    speeds.reserve(wave->speeds.size());
+    for (const TunedSpeed& speed : wave->speeds)
+      speeds.push_back(speed.direction + " " + with_decimals(speed.reached, 2));
+    if (!speeds.empty()) facts.emplace_back("Speeds", listed(speeds) + " m/s");
+  }
+  if (simulation.coupled) {
+    const InterfaceGap& gap = simulation.coupled->gap();
+    facts.emplace_back("Torso", text(unknowns(simulation.coupled->torso().space()),
+                                     settings.torso->two_way ? ", two-way" : ", one-way",
+                                     settings.torso->l2 ? ", L2" : ", barycentric", " transfer"));
+    facts.emplace_back("Interface gap", text(with_decimals(gap.mean, 2), " mm on average, ",
+                                             with_decimals(gap.largest, 2), " mm at most"));
+  }
+  return facts;
+}
+
+inline Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
+
+inline Json json_of(const Measurements& found) {
+  Json leads = Json::object();
+  for (const Measurements::Lead& lead : found.leads) {
+    leads[lead.name] = {{"q_mv", lead.q},
+                        {"r_mv", lead.r},
+                        {"s_mv", lead.s},
+                        {"qrs_area_mv_ms", lead.qrs_area},
+                        {"st_mv", or_null(lead.st)},
+                        {"t_mv", or_null(lead.t)}};
+  }
+  return {{"qrs_onset_ms", or_null(found.qrs_onset)},
+          {"qrs_duration_ms", or_null(found.qrs_duration)},
+          {"frontal_axis_degrees", or_null(found.frontal_axis)},
+          {"qt_ms", or_null(found.qt)},
+          {"largest_deflection_mv", or_null(found.largest_deflection)},
+          {"leads", leads}};
+}
+
+inline Json json_of(const Comparison& comparison) {
+  Json leads = Json::object();
+  for (const Comparison::Lead& lead : comparison.leads)
+    leads[lead.name] = {{"rmse", or_null(lead.rmse)}, {"correlation", or_null(lead.correlation)}};
+  return {{"mean_rmse", or_null(comparison.mean_rmse)},
+          {"mean_correlation", or_null(comparison.mean_correlation)},
+          {"leads", leads}};
+}
+
+/// Collective. A run's sizes and costs.
+inline Json costs_of(const Simulation& simulation, const Timings& spent, double total) {
+  const Space& space = simulation.heart().space();
+  const Communicator& comm = space.communicator();
+  const auto by_rank = [&comm](double value) { return gather_all(comm, std::vector{value}); };
+  const auto counts = [&comm](std::size_t value) { return gather_all(comm, std::vector{value}); };
+  const auto mean = [&comm](double value) { return sum(comm, value) / comm.size(); };
+  return {{"format_version", run_version},
+          {"precordia", version},
+          {"ranks", comm.size()},
+          {"heart_dofs", space.size()},
+          {"torso_dofs", simulation.coupled ? simulation.coupled->torso().space().size() : 0},
+          {"peak_memory_mb", sum(comm, peak_memory_mb())},
+          {"simd", Architecture::name()},
+          {"time_ms", simulation.heart().time()},
+          {"seconds",
+           {{"setup", mean(spent.setup)},
+            {"cells", mean(spent.cells)},
+            {"diffusion", mean(spent.diffusion)},
+            {"extracellular", mean(spent.extracellular)},
+            {"transfer", mean(spent.transfer)},
+            {"torso", mean(spent.torso)},
+            {"output", mean(spent.output)},
+            {"total", mean(total)}}},
+          {"by_rank",
+           {{"heart_dofs", counts(space.points().size())},
+            {"heart_halo", counts(local_of(space).pattern->halo.ghosts().size())},
+            {"peak_memory_mb", by_rank(peak_memory_mb())}}},
+          {"heart_solves",
+           {{"count", simulation.heart().solves().count},
+            {"iterations", simulation.heart().solves().iterations}}}};
+}
+
+/// Collective. The text of run.json.
+inline std::string run_summary(const CaseSettings& settings, const Simulation& simulation,
+                               const CaseResults& results, double total_seconds) {
+  Json summary = costs_of(simulation, results.timings, total_seconds);
+  if (simulation.coupled)
+    summary["interface_gap_mm"] = {{"mean", simulation.coupled->gap().mean},
+                                   {"largest", simulation.coupled->gap().largest}};
+  for (const TunedSpeed& s : results.speeds)
+    summary["speeds"][s.direction] = {
+        {"target", s.target}, {"reached", s.reached}, {"conductivity", s.conductivity}};
+  summary["case"] = Json::parse(settings.resolved);
+  summary["completed"] = results.completed;
+  if (const std::optional<Wave> wave = simulation.heart().wave()) {
+    const auto [last, missed] =
+        activation_extent(*results.space, wave->activation_times, wave->excitable);
+    summary["activation"] = {{"last_ms", or_null(last)}, {"nodes_never_activated", missed}};
+  }
+  if (results.measurements) summary["measurements"] = json_of(*results.measurements);
+  if (results.comparison) summary["measured"] = json_of(*results.comparison);
+  summary["warnings"] = results.warnings;
+  return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace precordia::detail

@@ -1,0 +1,130 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "precordia/cases/detail/inputs.hpp"
+#include "precordia/io/mesh/detail/surface_file.hpp"
+#include "precordia/io/mesh/fibre_file.hpp"
+#include "precordia/io/table/csv.hpp"
+#include "precordia/mesh/detail/tagged_part.hpp"
+#include "precordia/mesh/length_unit.hpp"
+#include "precordia/mesh/slab.hpp"
+#include "precordia/tissue/detail/reviews.hpp"
+
+// Reading the files that a case names.
+
+namespace precordia::detail {
+
+inline Mesh load_mesh(const MeshSource& source) {
+  Mesh mesh = source.in_memory ? validated(*source.in_memory) : read_mesh(source.path);
+  if (source.tag_field) use_as_tags(mesh, *source.tag_field);
+  return mesh;
+}
+
+/// Keeps the tagged part that was asked for, without the file's fields.
+inline void keep_tagged_part(Mesh& mesh, const MeshSource& source, const std::string& table) {
+  mesh.node_fields.clear();
+  mesh.element_fields.clear();
+  if (!source.tags.empty()) mesh = tagged_part(std::move(mesh), source.tags, table + ".tags");
+}
+
+inline void convert_to_mm(Mesh& mesh, const MeshSource& source) {
+  if (source.unit) {
+    mesh = in_millimetres(std::move(mesh), *source.unit);
+  } else if (!source.in_memory) {
+    const double scale = usual_unit(source.path);
+    for (Point& node : mesh.nodes) node *= scale;
+  }
+}
+
+PRECORDIA_CASES_FUNCTION Mesh read_in_millimetres(const std::filesystem::path& path,
+                                                  std::optional<LengthUnit> unit) {
+  Mesh mesh = read_mesh(path);
+  convert_to_mm(mesh, {.path = path, .unit = unit});
+  return mesh;
+}
+
+/// Reads fibres that come from a file or a field, for the tetrahedra that will be kept.
+inline void load_fibres(const Mesh& mesh, CaseSettings& settings, const Communicator& comm) {
+  HeartCase& heart = settings.heart;
+  if (!heart.fibre_file && !heart.fibre_field) {
+    if (!heart.fibres_given && !heart.ue && std::holds_alternative<RuleBased>(heart.tissue.fibres))
+      review_unused_fibres(mesh, comm);
+    return;
+  }
+  if (heart.fibre_field && lower_case(*heart.fibre_field).starts_with("rul")) {
+    throw InputError(settings.path.string() + ": heart.fibres is \"" + *heart.fibre_field +
+                     "\". Did you mean \"rule-based\"?");
+  }
+  const ElementOrientations all =
+      heart.fibre_file ? read_fibres(*heart.fibre_file, mesh) : fibres_of(mesh, *heart.fibre_field);
+  auto& kept = heart.tissue.fibres.emplace<ElementOrientations>().values;
+  for (std::size_t e = 0; e < all.values.size(); ++e) {
+    if (!heart.mesh.tags.empty() &&
+        std::ranges::count(heart.mesh.tags, mesh.tetrahedron_tags[e]) == 0)
+      continue;
+    if (kept.emplace_back(all.values[e]).fibre.norm() > 0) continue;
+    throw InputError(text(heart.fibre_file ? heart.fibre_file->string() : mesh.name,
+                          ": the fibre of tetrahedron ", e,
+                          " (from 0) is zero. Give it a direction or, if it is bath, list "
+                          "the heart's own tags in heart.tags."));
+  }
+}
+
+/// The models only warn of a doubtful unit. A case can state the unit, so it is refused.
+inline void require_plausible_unit(const Mesh& mesh, const SizeLimits& limits) {
+  if (const auto doubt = doubt_about_unit(mesh, limits)) throw InputError(*doubt);
+}
+
+inline Mesh load_heart(CaseSettings& settings, const Communicator& comm) {
+  const HeartCase& heart = settings.heart;
+  Mesh mesh = heart.box ? slab(*heart.box, heart.spacing) : load_mesh(heart.mesh);
+  load_fibres(mesh, settings, comm);
+  if (heart.box) return mesh;
+  // Surface files are in the mesh's unit, and name the boundary of the part that is kept.
+  keep_tagged_part(mesh, heart.mesh, "heart");
+  for (const auto& [tag, path] : heart.surface_files) tag_surface(mesh, path, tag);
+  convert_to_mm(mesh, heart.mesh);
+  const bool ventricles =
+      heart.surfaces.rv || (heart.model != "recorded" && heart.propagation.stimuli.empty());
+  require_plausible_unit(mesh, ventricles ? ventricles_size : tissue_size);
+  return mesh;
+}
+
+inline Mesh load_torso(const MeshSource& source) {
+  Mesh mesh = load_mesh(source);
+  keep_tagged_part(mesh, source, "torso");
+  convert_to_mm(mesh, source);
+  require_plausible_unit(mesh, torso_size);
+  return mesh;
+}
+
+/// A file's reader makes the same checks.
+inline std::vector<NamedPoint> checked_electrodes(std::vector<NamedPoint> electrodes) {
+  if (electrodes.empty())
+    throw InputError("Case::set_electrodes: the list is empty. Give at least one electrode.");
+  const std::vector<std::string> names = names_of(electrodes);
+  for (const std::string& name : names) require_unique_name(names, name, "Case::set_electrodes");
+  return electrodes;
+}
+
+PRECORDIA_CASES_FUNCTION Inputs read_inputs(CaseSettings& settings, const Communicator& comm) {
+  Inputs inputs{.heart = load_heart(settings, comm)};
+  const HeartCase& heart = settings.heart;
+  if ((heart.vm && !heart.replays()) || heart.ue)
+    inputs.recording = read_signals(heart.vm ? *heart.vm : *heart.ue);
+  if (settings.output.probes) inputs.probes = read_electrodes(*settings.output.probes);
+  if (settings.output.measured) inputs.measured = read_signals(*settings.output.measured);
+  if (!settings.torso) return inputs;
+  const TorsoCase& torso = *settings.torso;
+  inputs.torso = load_torso(torso.mesh);
+  if (torso.electrodes) inputs.electrodes = read_electrodes(*torso.electrodes);
+  if (torso.electrodes_in_memory)
+    inputs.electrodes = checked_electrodes(*torso.electrodes_in_memory);
+  return inputs;
+}
+
+}  // namespace precordia::detail

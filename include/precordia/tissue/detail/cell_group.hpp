@@ -1,0 +1,202 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "precordia/cell/detail/voltage_table.hpp"
+#include "precordia/time/integrator.hpp"
+
+namespace precordia::detail {
+
+/// A column for each cell: its voltage, states and parameters, in that order.
+using CellTable = Eigen::MatrixXd;
+
+/// Carries out the stages that an integrator asks of a group; ExcitableTissue defines them.
+template <std::floating_point Real>
+class Stages {
+ public:
+  /// Updates a group's cells and their voltages, which are aligned and padded to whole batches.
+  using Reaction = std::function<void(Real* vm)>;
+
+  virtual void react(const Reaction& reaction) = 0;
+  virtual void diffuse(double dt) = 0;
+  virtual void diffuse_implicitly(double tau) = 0;
+
+ protected:
+  ~Stages() = default;
+};
+
+/// A rank's cells of one ionic model, whatever its type. The group holds their states, but not
+/// their voltage, and knows nothing of diffusion.
+template <std::floating_point Real>
+class CellGroup {
+ public:
+  struct Runaway {
+    Index cell;
+    std::vector<double> values;
+  };
+
+  CellGroup() = default;
+  CellGroup(const CellGroup&) = delete;
+  CellGroup& operator=(const CellGroup&) = delete;
+  virtual ~CellGroup() = default;
+
+  /// Sets the stimulus, in mV/ms, until further notice. The rates are padded to whole batches.
+  virtual void stimulate(const Aligned<Real>& rates) = 0;
+  /// Runs the integrator for one step.
+  virtual void step(const Step& step, Stages<Real>& stages) = 0;
+  /// A column of a CellTable, with the voltage that the cell's last reaction left.
+  [[nodiscard]] virtual std::vector<double> values(Index cell) const = 0;
+
+  /// All that changes in time, with a row for each name and a column for each cell.
+  [[nodiscard]] virtual std::vector<std::string> state_names() const = 0;
+  [[nodiscard]] virtual Eigen::MatrixXd state() = 0;
+  virtual void restore(const Eigen::MatrixXd& state) = 0;
+
+  std::optional<Runaway> runaway;  ///< the first cell whose voltage left all bounds
+};
+
+/// Cells in blocks of one SIMD batch.
+template <IonicModel Model, TimeIntegrator Integrator, std::floating_point Real>
+class BatchedGroup final : public CellGroup<Real> {
+ public:
+  explicit BatchedGroup(const CellTable& cells)
+      : size_(static_cast<Index>(cells.cols())), blocks_(padded<Real>(size_) / width) {
+    for (Index block = 0; block < count(blocks_); ++block) {
+      Block& patch = blocks_[block];
+      Index row = 0;
+      each_value(patch.cell, [&](B& value) {
+        alignas(64) std::array<Real, width> given;
+        // The lanes past the end repeat the last cell, so that they stay finite.
+        for (Index lane = 0; lane < width; ++lane)
+          given[lane] = static_cast<Real>(cells(row, std::min(block * width + lane, size_ - 1)));
+        value = load(given.data());
+        ++row;
+      });
+      patch.cell.stimulus = B(0);
+      patch.memory.fill(B(0));
+      patch.lost.fill(B(0));
+    }
+  }
+
+  void stimulate(const Aligned<Real>& rates) override {
+    for (Index block = 0; block < count(blocks_); ++block)
+      blocks_[block].cell.stimulus = load(&rates[block * width]);
+  }
+
+  void step(const Step& step, Stages<Real>& stages) override {
+    IntegratorView view{*this, stages};
+    Integrator::step(view, step);
+  }
+
+  [[nodiscard]] std::vector<double> values(Index cell) const override {
+    std::vector<double> result;
+    each_value(blocks_[cell / width].cell,
+               [&](const B& value) { result.push_back(value.get(cell % width)); });
+    return result;
+  }
+
+  [[nodiscard]] std::vector<std::string> state_names() const override {
+    const std::string prefix = std::string(Model::name) + ".";
+    std::vector<std::string> names;
+    names.reserve(state_rows);
+    for (const std::string_view state : Model::state_names)
+      names.push_back(prefix + std::string(state));
+    for (std::size_t k = 0; k != memory_rows; ++k)
+      names.push_back(prefix + std::string(Integrator::name) + "." + std::to_string(k));
+    for (std::size_t k = 0; k != rounding_rows; ++k)
+      names.push_back(names[Block::gates + k] + ".rounding");
+    return names;
+  }
+
+  [[nodiscard]] Eigen::MatrixXd state() override {
+    Eigen::MatrixXd all(state_rows, size_);
+    each_variable([&all](Index row, Index cell, Real& value) { all(row, cell) = value; });
+    return all;
+  }
+
+  void restore(const Eigen::MatrixXd& state) override {
+    each_variable([&state](Index row, Index cell, Real& value) {
+      value = static_cast<Real>(state(row, cell));
+    });
+  }
+
+ private:
+  using B = Batch<Real>;
+  using Block = PatchOf<Model, Integrator, B>;
+  static constexpr Index width = lanes<Real>;
+  static constexpr Real largest_vm = 1000;  // mV
+  static constexpr std::size_t memory_rows = Integrator::memory(Block::states);
+  static constexpr std::size_t rounding_rows = std::tuple_size_v<decltype(Block::lost)>;
+  static constexpr Index state_rows = Block::states + memory_rows + rounding_rows;
+
+  struct ComputedTerms {
+    auto operator()(const B& vm) const { return Model::voltage_terms(vm); }
+  };
+  static constexpr bool tabulated = std::same_as<Real, float> && term_count<Model> > 0;
+
+  /// The ExcitableTissue that the integrator sees.
+  struct IntegratorView {
+    BatchedGroup& group;
+    Stages<Real>& stages;
+
+    void react(const auto& update) {
+      stages.react([this, &update](Real* vm) { group.react(update, vm); });
+    }
+    void diffuse(double dt) { stages.diffuse(dt); }
+    void diffuse_implicitly(double tau) { stages.diffuse_implicitly(tau); }
+  };
+
+  [[gnu::flatten, gnu::noinline]] void react(const auto& update, Real* vm) {
+    for (Index block = 0; block < count(blocks_); ++block) {
+      Block& patch = blocks_[block];
+      patch.cell.vm = load(vm + block * width);
+      update(patch, terms_);
+      patch.cell.vm.store_aligned(vm + block * width);
+      if (!xsimd::all(xsimd::abs(patch.cell.vm) < B(largest_vm))) [[unlikely]]
+        note_runaway(block, vm);
+    }
+  }
+
+  [[gnu::noinline]] void note_runaway(Index block, const Real* vm) {
+    const Index end = std::min(size_, (block + 1) * width);
+    for (Index cell = block * width; cell < end && !this->runaway; ++cell) {
+      if (!(std::abs(vm[cell]) < largest_vm)) this->runaway = {cell, values(cell)};
+    }
+  }
+
+  static void each_value(auto& cell, const auto& visit) {
+    visit(cell.vm);
+    for (auto& value : cell.state) visit(value);
+    for (auto& value : cell.parameters) visit(value);
+  }
+
+  /// Calls visit(row, cell, value) for each entry of state().
+  void each_variable(const std::invocable<Index, Index, Real&> auto& visit) {
+    for (Index first = 0; first < size_; first += width) {
+      Index row = 0;
+      const auto in_batches = [&](auto& batches) {
+        for (B& batch : batches) {
+          alignas(64) std::array<Real, width> lane_values;
+          batch.store_aligned(lane_values.data());
+          for (Index lane = 0; lane < std::min(width, size_ - first); ++lane)
+            visit(row, first + lane, lane_values[lane]);
+          batch = load(lane_values.data());
+          ++row;
+        }
+      };
+      Block& patch = blocks_[first / width];
+      in_batches(patch.cell.state);
+      in_batches(patch.memory);
+      in_batches(patch.lost);
+    }
+  }
+
+  Index size_;
+  std::vector<Block> blocks_;
+  std::conditional_t<tabulated, VoltageTable<Model>, ComputedTerms> terms_;
+};
+
+}  // namespace precordia::detail

@@ -1,0 +1,270 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <numeric>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "precordia/core/detail/text.hpp"
+#include "precordia/core/timings.hpp"
+#include "precordia/tissue/detail/diffusion.hpp"
+#include "precordia/tissue/detail/kinetics.hpp"
+#include "precordia/tissue/detail/wave_times.hpp"
+
+namespace precordia::detail {
+
+/// The cells of one group as the run starts.
+struct InitialGroup {
+  Kinetics kinetics;
+  std::vector<Index> members;  ///< their unknowns, in increasing order
+  CellTable cells;
+};
+
+/// The first cell of a rank to run away.
+struct CellFailure {
+  Index cell;
+  double time;
+  std::string model;
+  std::string state;
+
+  [[nodiscard]] std::string describe(const std::string& place, double step) const {
+    return text("the state of ", model, " is not finite, or far out of range, ", place, " at ",
+                time, " ms: ", state, ". Use a time.step shorter than ", step,
+                " ms, solver.exact = true, a weaker stimulus, or milder cell parameters.");
+  }
+};
+
+/// A cell at each of a rank's unknowns, in groups that share an integrator, in either precision.
+class Cells {
+ public:
+  Cells() = default;
+  Cells(const Cells&) = delete;
+  Cells& operator=(const Cells&) = delete;
+  virtual ~Cells() = default;
+
+  /// Sets the stimulus, in mV/ms, until further notice.
+  virtual void stimulate(const Vector& rates) = 0;
+  /// Collective. Takes the step that starts at `time`. The diffusion has the cells' precision.
+  virtual void step(double time, const Step& step, const AnyDiffusion& diffusion) = 0;
+  [[nodiscard]] virtual Vector vm() const = 0;
+
+  /// All that changes in time, with a row for each name and a column for each cell. A cell has
+  /// zeros in the rows of other ionic models.
+  [[nodiscard]] virtual const std::vector<std::string>& state_names() const = 0;
+  [[nodiscard]] virtual Eigen::MatrixXd state() = 0;
+  virtual void restore(const Eigen::Ref<const Eigen::MatrixXd>& state) = 0;
+
+  Vector activation;  ///< see WaveTimes
+  Vector repolarisation;
+  double fastest = 0;  ///< the largest |dV/dt| of the last step, mV/ms
+  std::optional<CellFailure> failure;
+  Timings timings;
+};
+
+/// The rows of Cells::state() that come before those of the ionic models.
+enum SharedStateRow : Index {
+  vm_row,
+  activation_row,
+  repolarisation_row,
+  threshold_row,
+  model_rows
+};
+
+/// An integrator is written for one ionic model, and may react and diffuse in any order. So the
+/// first group leads: its integrator decides the stages. At each of its reactions, every other
+/// group runs the integrator too, with all stages but that one left out.
+template <std::floating_point Real>
+class GroupedCells final : public Cells, Stages<Real> {
+ public:
+  explicit GroupedCells(const std::vector<InitialGroup>& groups) {
+    for (const InitialGroup& group : groups) size_ += count(group.members);
+    vm_.resize(padded<Real>(size_));
+    for (const InitialGroup& group : groups) add(group, groups.size() == 1);
+    if (size_ > 0) std::fill(vm_.begin() + size_, vm_.end(), vm_[size_ - 1]);
+    activation = repolarisation = Vector::Constant(size_, -1);
+    times_.emplace(vm_);
+  }
+
+  void stimulate(const Vector& rates) override {
+    for (Group& group : groups_) {
+      Aligned<Real> own(padded<Real>(count(group.members)));
+      for (Index k = 0; k < count(group.members); ++k)
+        own[k] = static_cast<Real>(rates[group.members[k]]);
+      group.cells->stimulate(own);
+    }
+  }
+
+  void step(double time, const Step& step, const AnyDiffusion& diffusion) override {
+    current_ = {time + step.size, step,
+                std::get<std::shared_ptr<Diffusion<Real>>>(diffusion).get()};
+    const double before = timings.diffusion;
+    {
+      const Stopwatch watch(timings.cells);
+      groups_.front().cells->step(step, *this);
+      fastest = times_->record(vm_, time, step.size, activation, repolarisation) / step.size;
+    }
+    timings.cells -= timings.diffusion - before;
+  }
+
+  [[nodiscard]] Vector vm() const override {
+    return Eigen::Map<const Eigen::Matrix<Real, Eigen::Dynamic, 1>>(vm_.data(), size_)
+        .template cast<double>();
+  }
+
+  [[nodiscard]] const std::vector<std::string>& state_names() const override { return names_; }
+
+  [[nodiscard]] Eigen::MatrixXd state() override {
+    Eigen::MatrixXd all = Eigen::MatrixXd::Zero(count(names_), size_);
+    for (Index i = 0; i < size_; ++i) {
+      all(vm_row, i) = vm_[i];
+      all(activation_row, i) = activation[i];
+      all(repolarisation_row, i) = repolarisation[i];
+      all(threshold_row, i) = times_->levels()[i];
+    }
+    for (Group& group : groups_) {
+      const Eigen::MatrixXd own = group.cells->state();
+      for (Index k = 0; k < count(group.members); ++k) {
+        for (Index row = 0; row < group.rows; ++row)
+          all(group.first_row + row, group.members[k]) = own(row, k);
+      }
+    }
+    return all;
+  }
+
+  void restore(const Eigen::Ref<const Eigen::MatrixXd>& state) override {
+    for (Index i = 0; i < size_; ++i) {
+      vm_[i] = static_cast<Real>(state(vm_row, i));
+      activation[i] = state(activation_row, i);
+      repolarisation[i] = state(repolarisation_row, i);
+      times_->levels()[i] = static_cast<Real>(state(threshold_row, i));
+    }
+    for (Group& group : groups_) {
+      Eigen::MatrixXd own(group.rows, count(group.members));
+      for (Index k = 0; k < count(group.members); ++k) {
+        for (Index row = 0; row < group.rows; ++row)
+          own(row, k) = state(group.first_row + row, group.members[k]);
+      }
+      group.cells->restore(own);
+    }
+    times_->restart(vm_);
+  }
+
+ private:
+  using Reaction = typename Stages<Real>::Reaction;
+
+  struct Group {
+    Kinetics kinetics;
+    std::vector<Index> members;
+    std::unique_ptr<CellGroup<Real>> cells;
+    Aligned<Real> vm;     // its members' voltages side by side; empty if it is the only group
+    Index first_row = 0;  // in state()
+    Index rows = 0;
+  };
+
+  /// Passes on one of a group's reactions, and leaves out every other stage.
+  class OneReaction final : public Stages<Real> {
+   public:
+    OneReaction(GroupedCells& all, Group& group, int number)
+        : all_(all), group_(group), before_(number) {}
+
+    void react(const Reaction& reaction) override {
+      if (before_-- == 0) all_.apply(reaction, group_);
+    }
+    void diffuse(double /*dt*/) override {}
+    void diffuse_implicitly(double /*tau*/) override {}
+
+   private:
+    GroupedCells& all_;
+    Group& group_;
+    int before_;
+  };
+
+  void add(const InitialGroup& initial, bool alone) {
+    Group& group = groups_.emplace_back();
+    group.kinetics = initial.kinetics;
+    group.members = initial.members;
+    group.cells = std::get<GroupFactory<Real>>(initial.kinetics.factories)(initial.cells);
+    const Index size = count(group.members);
+    for (Index k = 0; k < size; ++k) vm_[group.members[k]] = static_cast<Real>(initial.cells(0, k));
+    if (!alone && size > 0) group.vm.assign(padded<Real>(size), vm_[group.members.back()]);
+
+    // Groups of one ionic model share their rows.
+    const std::vector<std::string> own = group.cells->state_names();
+    group.rows = count(own);
+    group.first_row = static_cast<Index>(
+        std::search(names_.begin(), names_.end(), own.begin(), own.end()) - names_.begin());
+    if (group.first_row == count(names_)) names_.insert(names_.end(), own.begin(), own.end());
+  }
+
+  void react(const Reaction& reaction) override {
+    apply(reaction, groups_.front());
+    for (Index g = 1; g < count(groups_); ++g) {
+      OneReaction stages(*this, groups_[g], current_.reactions);
+      groups_[g].cells->step(current_.step, stages);
+    }
+    ++current_.reactions;
+  }
+
+  void diffuse(double dt) override {
+    const Stopwatch watch(timings.diffusion);
+    current_.diffusion->diffuse(vm_, dt);
+  }
+
+  void diffuse_implicitly(double tau) override {
+    const Stopwatch watch(timings.diffusion);
+    current_.diffusion->diffuse_implicitly(vm_, tau);
+  }
+
+  void apply(const Reaction& reaction, Group& group) {
+    if (groups_.size() == 1) {
+      reaction(vm_.data());
+    } else {
+      for (Index k = 0; k < count(group.members); ++k) group.vm[k] = vm_[group.members[k]];
+      reaction(group.vm.data());
+      for (Index k = 0; k < count(group.members); ++k) vm_[group.members[k]] = group.vm[k];
+    }
+    if (group.cells->runaway && !failure) note_failure(group);
+  }
+
+  void note_failure(const Group& group) {
+    const auto& [cell, values] = *group.cells->runaway;
+    std::string state = text("V = ", values[0], " mV");
+    for (Index i = 0; i < count(group.kinetics.states); ++i)
+      state += text(", ", group.kinetics.states[i], " = ", rounded(values[i + 1]));
+    failure = {group.members[cell], current_.end, group.kinetics.name, state};
+  }
+
+  struct CurrentStep {
+    double end = 0;  // ms
+    Step step;
+    Diffusion<Real>* diffusion = nullptr;
+    int reactions = 0;  // so far
+  };
+
+  Index size_ = 0;
+  Aligned<Real> vm_;
+  std::vector<Group> groups_;
+  std::vector<std::string> names_{"vm", "activation_time", "repolarisation_time",
+                                  "repolarisation_threshold"};
+  std::optional<WaveTimes<Real>> times_;
+  CurrentStep current_;
+};
+
+/// In double precision if `exact`, else in single. Each unknown is a member of one group.
+inline std::unique_ptr<Cells> make_cells(const std::vector<InitialGroup>& groups, bool exact) {
+  if (exact) return std::make_unique<GroupedCells<double>>(groups);
+  return std::make_unique<GroupedCells<float>>(groups);
+}
+
+/// Cells of one ionic model.
+inline std::unique_ptr<Cells> make_cells(const Kinetics& kinetics, CellTable cells, bool exact) {
+  std::vector<InitialGroup> groups(1);
+  groups[0] = {kinetics, std::vector<Index>(cells.cols()), std::move(cells)};
+  std::iota(groups[0].members.begin(), groups[0].members.end(), 0);
+  return make_cells(groups, exact);
+}
+
+}  // namespace precordia::detail

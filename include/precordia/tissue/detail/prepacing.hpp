@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <vector>
+
+#include "precordia/time/detail/pulses.hpp"
+#include "precordia/tissue/detail/cells.hpp"
+#include "precordia/tissue/propagation.hpp"
+
+namespace precordia::detail {
+
+inline Prepacing prepacing_of(const Kinetics& kinetics, const Propagation& settings) {
+  const Prepacing pacing = settings.prepace.value_or(Prepacing{.beats = kinetics.graded ? 10 : 0});
+  if (pacing.beats < 0 || pacing.beats > 10000 || !(pacing.period > 1 && pacing.period <= 1e5)) {
+    throw InputError(text("heart.prepace has ", pacing.beats, " beats of ", pacing.period,
+                          " ms. Give 0 to 10000 beats of 1 to 100000 ms."));
+  }
+  return pacing;
+}
+
+/// The distinct columns of a table, and which of them each of its columns is.
+inline std::pair<CellTable, std::vector<Index>> distinct_cells(const CellTable& cells) {
+  std::map<std::vector<double>, Index> numbers;
+  std::vector<Index> number_of(cells.cols());
+  std::vector<double> key(cells.rows());
+  for (Index cell = 0; cell < cells.cols(); ++cell) {
+    std::copy_n(&cells(0, cell), cells.rows(), key.begin());
+    number_of[cell] = numbers.try_emplace(key, count(numbers)).first->second;
+  }
+  CellTable distinct(cells.rows(), count(numbers));
+  for (const auto& [values, number] : numbers) std::ranges::copy(values, &distinct(0, number));
+  return {std::move(distinct), std::move(number_of)};
+}
+
+/// Replaces each cell's voltage and states by those at the end of some beats taken alone. Only
+/// distinct cells are paced.
+inline void prepace(CellTable& cells, const Kinetics& kinetics, const Propagation& settings) {
+  const Prepacing pacing = prepacing_of(kinetics, settings);
+  if (pacing.beats == 0 || cells.cols() == 0) return;
+  const auto [distinct, number_of] = distinct_cells(cells);
+  const auto paced = make_cells(kinetics, distinct, settings.exact);
+  const AnyDiffusion uncoupled = diffusion_in_precision<Diffusion>(settings.exact);
+  const Pulses pulses{0, 1, pacing.period};
+  const FlushSubnormals guard;
+  double share = 0;
+  for (std::int64_t n = 0; n < std::llround(pacing.beats * pacing.period / settings.step); ++n) {
+    const double time = n * settings.step;
+    if (const double next = pulses.share(time, settings.step); std::exchange(share, next) != next)
+      paced->stimulate(Vector::Constant(distinct.cols(), kinetics.pulse * share));
+    paced->step(time, {settings.step, n == 0}, uncoupled);
+    if (paced->failure) throw Error(paced->failure->describe("in pre-pacing", settings.step));
+  }
+  const Eigen::MatrixXd state = paced->state();
+  for (Index cell = 0; cell < cells.cols(); ++cell) {
+    cells(0, cell) = state(vm_row, number_of[cell]);
+    for (Index k = 0; k < count(kinetics.states); ++k)
+      cells(1 + k, cell) = state(model_rows + k, number_of[cell]);
+  }
+}
+
+}  // namespace precordia::detail

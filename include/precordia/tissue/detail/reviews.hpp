@@ -1,0 +1,84 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "precordia/tissue/propagation.hpp"
+
+// Warnings about settings that can be run, but have no effect or are most likely mistakes.
+
+namespace precordia::detail {
+
+/// Gives each item that has no label one such as "region 2".
+template <class Item>
+  requires std::same_as<decltype(Item::label), std::string>
+std::vector<Item> labelled(std::vector<Item> items, std::string_view kind) {
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    if (items[i].label.empty()) items[i].label = text(kind, " ", i + 1);
+  }
+  return items;
+}
+
+/// For a heart that gets rule-based fibres.
+inline void review_unused_fibres(const Mesh& mesh, const Communicator& comm) {
+  if (!mesh.element_fields.contains("fibre")) return;
+  comm.warn(mesh.name +
+            ": has fibres of its own, but rule-based ones are the default. Set heart.fibres to "
+            "\"fibre\" or \"rule-based\". In C++, use fibres_of or erase the mesh's field.");
+}
+
+inline void review_zone(const Zone& zone, const std::string& label, const Communicator& comm) {
+  const auto review = [&](std::string_view name, double value) {
+    if (value >= 0 && value <= 1) return;
+    comm.warn(text(label, ": ", name, " is ", value,
+                   ", which lies outside the heart. This coordinate runs from 0 to 1."));
+  };
+  if (const auto* centre = zone.sphere ? std::get_if<Location>(&zone.sphere->centre) : nullptr) {
+    review("its centre's apicobasal", centre->apicobasal);
+    review("its centre's transmural", centre->transmural);
+  }
+  for (const double Interval::* end : {&Interval::from, &Interval::to}) {
+    if (zone.apicobasal) review("an end of apicobasal", *zone.apicobasal.*end);
+    if (zone.transmural) review("an end of transmural", *zone.transmural.*end);
+  }
+}
+
+inline bool changes_cells(const Region& region) {
+  return region.cell || !region.set.empty() || !region.scale.empty();
+}
+
+inline bool changes_conductivity(const Region& region) {
+  return region.intra || region.extra || region.coupling != 1;
+}
+
+inline void review_region(const Region& region, const Communicator& comm) {
+  review_zone(region.zone, region.label, comm);
+  if (changes_cells(region) || changes_conductivity(region)) return;
+  comm.warn(region.label +
+            " changes nothing. Give it a conductivity, coupling, cell, set or scale.");
+}
+
+/// For a heart without an endocardium, whose user has asked for a fast layer.
+inline void warn_of_unused_fast_layer(const Communicator& comm) {
+  comm.warn(
+      "heart.fast_layer has no effect, as no endocardium was found. Name it in heart.surfaces.");
+}
+
+/// A shorter time.step, in ms, is most likely given in seconds.
+inline constexpr double shortest_step = 1e-5;
+
+inline void review_propagation(const Propagation& settings, const Communicator& comm) {
+  require_positive(settings.step, "time.step", "ms");
+  require_positive(settings.chi, "heart.chi", "1/mm");
+  require_positive(settings.capacitance, "heart.capacitance", "µF/mm²");
+  if (settings.step < shortest_step)
+    comm.warn(text("time.step is ", settings.step, ", which is very short. Its unit is the ms."));
+  if (settings.stimuli.empty()) return;
+  if (settings.conduction != Conduction::normal)
+    comm.warn("heart.conduction has no effect where stimuli are listed. Remove it.");
+  if (settings.period != 0)
+    comm.warn("heart.period has no effect where stimuli are listed. Give each its own period.");
+}
+
+}  // namespace precordia::detail
