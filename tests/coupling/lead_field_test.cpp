@@ -12,6 +12,7 @@
 #include "support/catch.hpp"
 #include "support/fields.hpp"
 #include "support/files.hpp"
+#include "support/given_vm.hpp"
 #include "support/gmsh_shapes.hpp"
 #include "support/ranks.hpp"
 
@@ -49,6 +50,9 @@ typename EP::Params beating(int order) {
     std::generate_n(noise.values.data(), noise.values.size(),
                     [&] { return std::uniform_real_distribution(-85.0, 30.0)(random); });
     return {.signals = noise, .tissue = tissue};
+  } else if constexpr (std::same_as<EP, VmDriven<GivenVm>>) {
+    return {tissue,
+            {[](const Point& p, double time) { return 50 * std::sin(time + p.x() * p.y()); }}};
   } else {
     return {tissue,
             {.velocity = std::nullopt,
@@ -81,7 +85,7 @@ void check_lead_fields(int order) {
 
 TEMPLATE_TEST_CASE("lead fields equal the forward solve for every combination of policies",
                    "[coupling][mpi]", Recorded, PseudoBidomain<MitchellSchaeffer>,
-                   Bidomain<MitchellSchaeffer>) {
+                   Bidomain<MitchellSchaeffer>, VmDriven<GivenVm>) {
   STATIC_REQUIRE(EpModel<TestType>);
   const int order = GENERATE(1, 2);
   check_lead_fields<TestType, OneWayTorso<>, Barycentric>(order);

@@ -69,15 +69,16 @@ class Runs(ProgramTest):
             self.assertEqual(launcher.stderr.read().count("error: stopped by a signal"), 1)
         self.resume(out, ranks=3)
 
-    def test_files_of_every_format_version_still_open(self):
-        for stored in (Path(__file__).parent / "stored").iterdir():
-            wanted = self.run_case(stored / "case.toml")
-            out = shutil.copytree(stored, self.fresh() / "out")
-            resumed = self.run_case(stored / "case.toml", out=out, flags=["--resume"])
-            self.assertIn("Resuming at 2 ms", resumed.log)
-            self.assertAlmostEqual(resumed.activation["far"], wanted.activation["far"], delta=0.005)
-            replayed = self.run_case(stored / "case.toml", "heart.model=recorded", f"heart.vm={stored / 'heart.h5'}")
-            self.assertEqual(replayed.summary["time_ms"], 2)
+    def test_the_first_stored_sample_still_opens(self):
+        """tests/cases/stored_test.cpp takes the others."""
+        stored = Path(__file__).parent / "stored" / "1"
+        wanted = self.run_case(stored / "case.toml")
+        out = shutil.copytree(stored, self.fresh() / "out")
+        resumed = self.run_case(stored / "case.toml", out=out, flags=["--resume"])
+        self.assertIn("Resuming at 2 ms", resumed.log)
+        self.assertAlmostEqual(resumed.activation["far"], wanted.activation["far"], delta=0.005)
+        replayed = self.run_case(stored / "case.toml", "heart.model=recorded", f"heart.vm={stored / 'heart.h5'}")
+        self.assertEqual(replayed.summary["time_ms"], 2)
 
     def test_damaged_fields_are_reported_and_set_aside(self):
         case = self.slab()
