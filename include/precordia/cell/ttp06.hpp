@@ -12,6 +12,7 @@ namespace precordia {
 /// 291:H1088, 2006), with the constants and initial states of its CellML description.
 ///
 /// One current is added for ischaemia, I_KATP = g_katp (V - E_K); it is off by default.
+/// Currents, fluxes and constants have the paper's names. A gate's rate is 1 / tau.
 struct Ttp06 {
   /// `graded` varies I_to across the wall, and I_Ks across the wall and from apex to base.
   enum class Type { graded, epi, endo, m };
@@ -79,71 +80,89 @@ struct Ttp06 {
       return exp(square(v + shift) * (-1 / width));
     };
 
+    Terms<T> terms;
+
+    // I_Na
     const auto polarised = v < T(-40);
-    const T available = square(sigmoid(71.55, 7.43));
-    const T h_rate =
+    const T alpha_j = (-25428 * exp(0.2444 * v) - 6.948e-6 * exp(-0.04391 * v)) * (v + 37.78) *
+                      sigmoid(79.23, 1 / 0.311);
+    terms[m_inf] = square(sigmoid(56.86, -9.03));
+    terms[m_rate] = 10 / (sigmoid(60, -5) * (sigmoid(35, 5) + sigmoid(-50, 200)));
+    terms[h_inf] = square(sigmoid(71.55, 7.43));
+    terms[h_rate] =
         select(polarised, 0.057 * growth(80, -6.8) + 2.7 * exp(0.079 * v) + 3.1e5 * exp(0.3485 * v),
                0.77 / 0.13 * sigmoid(10.66, -11.1));
-    const T j_opening = (-25428 * exp(0.2444 * v) - 6.948e-6 * exp(-0.04391 * v)) * (v + 37.78) *
-                        sigmoid(79.23, 1 / 0.311);
-    const T j_rate =
-        select(polarised, j_opening + 0.02424 * exp(-0.01052 * v) * sigmoid(40.14, -1 / 0.1378),
+    terms[j_inf] = terms[h_inf];
+    terms[j_rate] =
+        select(polarised, alpha_j + 0.02424 * exp(-0.01052 * v) * sigmoid(40.14, -1 / 0.1378),
                0.6 * exp(0.057 * v) * sigmoid(32, -10));
 
+    // I_Kr, I_Ks and I_pK
+    terms[xr1_inf] = sigmoid(26, -7);
+    terms[xr1_rate] = 1 / (450 * sigmoid(45, -10) * 6 * sigmoid(30, 11.5));
+    terms[xr2_inf] = sigmoid(88, 24);
+    terms[xr2_rate] = 1 / (3 * sigmoid(60, -20) * 1.12 * sigmoid(-60, 20));
+    terms[xs_inf] = sigmoid(5, -14);
+    terms[xs_rate] = 1 / (1400 * sqrt(sigmoid(-5, -6)) * sigmoid(-35, 15) + 80);
+    terms[pk_conductance] = g_pk * sigmoid(-25, -5.98);
+
+    // I_to
+    terms[r_inf] = sigmoid(-20, -6);
+    terms[r_rate] = 1 / (9.5 * bell(40, 1800) + 0.8);
+    terms[s_inf] = sigmoid(20, 5);
+    terms[s_rate] = 1 / (85 * bell(45, 320) + 5 * sigmoid(-20, 5) + 3);
+    terms[s_endo_inf] = sigmoid(28, 5);
+    terms[s_endo_rate] = 1 / (1000 * bell(67, 1000) + 8);
+
+    // I_CaL
+    terms[d_inf] = sigmoid(8, -7.5);
+    terms[d_rate] = 1 / ((1.4 * sigmoid(35, -13) + 0.25) * 1.4 * sigmoid(5, 5) + sigmoid(-50, -20));
+    terms[f_inf] = sigmoid(20, 7);
+    terms[f_rate] =
+        1 / (1102.5 * bell(27, 225) + 200 * sigmoid(-13, -10) + 180 * sigmoid(30, 10) + 20);
+    terms[f2_inf] = 0.67 * sigmoid(35, 7) + 0.33;
+    terms[f2_rate] = 1 / (562 * bell(27, 240) + 31 * sigmoid(-25, -10) + 80 * sigmoid(30, 10));
     // z / (e^z - 1) is 0/0 at 15 mV, where its series takes over.
     const T z = (v - 15) * (2 / thermal_voltage);
     const auto singular = abs(z) < T(1e-4);
     const T influx =
         2 * faraday * select(singular, 1 - 0.5 * z, z / select(singular, T(1), expm1(z)));
-    const T efflux = influx + 2 * faraday * z;
+    const T efflux = influx + 2 * faraday * z;  // influx * e^z
+    terms[cal_outward] = 0.25 * efflux;
+    terms[cal_inward] = ca_o * influx;
 
-    const T forward = growth(0, thermal_voltage / 0.35);
-    const T backward = growth(0, thermal_voltage / -0.65);
-    const T exchange =
-        1000 / ((87.5 * 87.5 * 87.5 + na_o * na_o * na_o) * (1.38 + ca_o)) / (1 + 0.1 * backward);
-    return {square(sigmoid(56.86, -9.03)),
-            10 / (sigmoid(60, -5) * (sigmoid(35, 5) + sigmoid(-50, 200))),
-            available,
-            h_rate,
-            available,
-            j_rate,
-            sigmoid(26, -7),
-            1 / (450 * sigmoid(45, -10) * 6 * sigmoid(30, 11.5)),
-            sigmoid(88, 24),
-            1 / (3 * sigmoid(60, -20) * 1.12 * sigmoid(-60, 20)),
-            sigmoid(5, -14),
-            1 / (1400 * sqrt(sigmoid(-5, -6)) * sigmoid(-35, 15) + 80),
-            sigmoid(-20, -6),
-            1 / (9.5 * bell(40, 1800) + 0.8),
-            sigmoid(8, -7.5),
-            1 / ((1.4 * sigmoid(35, -13) + 0.25) * 1.4 * sigmoid(5, 5) + sigmoid(-50, -20)),
-            sigmoid(20, 7),
-            1 / (1102.5 * bell(27, 225) + 200 * sigmoid(-13, -10) + 180 * sigmoid(30, 10) + 20),
-            0.67 * sigmoid(35, 7) + 0.33,
-            1 / (562 * bell(27, 240) + 31 * sigmoid(-25, -10) + 80 * sigmoid(30, 10)),
-            sigmoid(20, 5),
-            1 / (85 * bell(45, 320) + 5 * sigmoid(-20, 5) + 3),
-            sigmoid(28, 5),
-            1 / (1000 * bell(67, 1000) + 8),
-            0.25 * efflux,
-            ca_o * influx,
-            2.724 / (1 + 0.1245 * growth(0, -10 * thermal_voltage) +
-                     0.0353 * growth(0, -thermal_voltage)),
-            exchange * forward * ca_o,
-            exchange * backward * (2.5 * na_o * na_o * na_o),
-            0.0146 * sigmoid(-25, -5.98)};
+    // I_NaK and I_NaCa
+    terms[nak_maximum] = p_nak / (1 + 0.1245 * growth(0, -10 * thermal_voltage) +
+                                  0.0353 * growth(0, -thermal_voltage));
+    const T outward = growth(0, thermal_voltage / naca_gamma);
+    const T inward = growth(0, thermal_voltage / (naca_gamma - 1));
+    const T exchange = k_naca / ((km_nai * km_nai * km_nai + na_o * na_o * na_o) * (km_ca + ca_o)) /
+                       (1 + k_sat * inward);
+    terms[naca_outward] = exchange * outward * ca_o;
+    terms[naca_inward] = exchange * inward * (naca_alpha * na_o * na_o * na_o);
+    return terms;
   }
 
   template <Number T>
   static std::array<Gate<T>, gate_count> gates(const Cell<T>& cell, const Terms<T>& terms) {
-    std::array<Gate<T>, gate_count> result;
-    for (std::size_t i = 0; i < 10; ++i) result[i] = {terms[2 * i], terms[2 * i + 1]};
-    const T& endo = cell.parameters[8];
-    result[10] = {terms[20] + endo * (terms[22] - terms[20]),
-                  terms[21] + endo * (terms[23] - terms[21])};
-    const T unbound = 1 / (1 + 400 * math::square(cell.state[15]));
-    result[11] = {0.6 * unbound + 0.4, 1 / (80 * unbound + 2)};
-    return result;
+    const T& endo = cell.parameters[endo_index];
+    const T& ca_ss = cell.state[ca_ss_index];
+    const Gate<T> s{terms[s_inf] + endo * (terms[s_endo_inf] - terms[s_inf]),
+                    terms[s_rate] + endo * (terms[s_endo_rate] - terms[s_rate])};
+    const T unbound = 1 / (1 + 400 * math::square(ca_ss));  // 400 is 1 / (0.05 mM)^2
+    const Gate<T> fcass{0.6 * unbound + 0.4, 1 / (80 * unbound + 2)};
+    return {{{terms[m_inf], terms[m_rate]},
+             {terms[h_inf], terms[h_rate]},
+             {terms[j_inf], terms[j_rate]},
+             {terms[xr1_inf], terms[xr1_rate]},
+             {terms[xr2_inf], terms[xr2_rate]},
+             {terms[xs_inf], terms[xs_rate]},
+             {terms[r_inf], terms[r_rate]},
+             {terms[d_inf], terms[d_rate]},
+             {terms[f_inf], terms[f_rate]},
+             {terms[f2_inf], terms[f2_rate]},
+             s,
+             fcass}};
   }
 
   template <Number T>
@@ -154,56 +173,95 @@ struct Ttp06 {
     const auto& [g_na, g_cal, g_to, g_kr, g_ks, g_k1, g_katp, k_o, endo] = cell.parameters;
     const T& v = cell.vm;
 
+    // Driving forces: V - E_K, V - E_Ks, V - E_Na and V - E_Ca.
     const T k_drive = v + thermal_voltage * log(k_i / k_o);
-    const T ks_drive = v + thermal_voltage * log((k_i + 0.03 * na_i) / (k_o + 0.03 * na_o));
+    const T ks_drive = v + thermal_voltage * log((k_i + p_kna * na_i) / (k_o + p_kna * na_o));
     const T na_drive = v + thermal_voltage * log(na_i * (1 / na_o));
     const T ca_drive = v + 0.5 * thermal_voltage * log(ca_i * (1 / ca_o));
 
-    const T potassium =
-        (sqrt(k_o * (1 / 5.4)) * (g_k1 * rectification(k_drive) + g_kr * xr1 * xr2) + g_to * r * s +
-         g_katp + terms[29]) *
-            k_drive +
-        g_ks * square(xs) * ks_drive;
-    const T sodium = (g_na * m * m * m * h * j + 0.00029) * na_drive;
-    const T l_type = g_cal * d * f * f2 * fcass * (terms[24] * ca_ss - terms[25]);
-    const T calcium = 0.000592 * ca_drive + 0.1238 * ca_i / (ca_i + 0.0005);  // background and pump
-    const T pump = terms[26] * k_o * na_i / ((k_o + 1) * (na_i + 40));
-    const T exchanger = terms[27] * na_i * na_i * na_i - terms[28] * ca_i;
+    // Currents, in pA/pF. Those with one driving force are summed as conductances: i_potassium is
+    // I_K1 + I_Kr + I_to + I_KATP + I_pK + I_Ks, and i_sodium is I_Na + I_bNa.
+    const T i_ks = g_ks * square(xs) * ks_drive;
+    const T to_conductance = g_to * r * s;
+    const T kr_conductance = g_kr * xr1 * xr2;
+    const T k1_conductance = g_k1 * xk1_inf(k_drive);
+    const T k_o_factor = sqrt(k_o * (1 / 5.4));
+    const T k_conductance = k_o_factor * (k1_conductance + kr_conductance) + to_conductance +
+                            g_katp + terms[pk_conductance];
+    const T i_potassium = k_conductance * k_drive + i_ks;
+    const T na_conductance = g_na * m * m * m * h * j;
+    const T i_sodium = (na_conductance + g_bna) * na_drive;
+    const T i_cal = g_cal * d * f * f2 * fcass * (terms[cal_outward] * ca_ss - terms[cal_inward]);
+    const T i_pca = g_pca * ca_i / (ca_i + k_pca);
+    const T i_bca = g_bca * ca_drive;
+    const T i_nak = terms[nak_maximum] * k_o * na_i / ((k_o + km_k) * (na_i + km_na));
+    const T i_naca = terms[naca_outward] * na_i * na_i * na_i - terms[naca_inward] * ca_i;
+    const T i_ion = i_potassium + i_sodium + i_cal + (i_bca + i_pca) + i_nak + i_naca;
 
-    const T load = 2.5 - 1.5 * square(ca_sr) / (square(ca_sr) + 1.5 * 1.5);
-    const T trigger = 0.15 * square(ca_ss);
-    const T release = 0.102 * trigger * r_prime / (0.06 * load + trigger) * (ca_sr - ca_ss);
-    const T uptake = 0.006375 * square(ca_i) / (square(ca_i) + 0.00025 * 0.00025) -
-                     0.00036 * (ca_sr - ca_i);  // net of leak
-    const T diffusion = 0.0038 * (ca_ss - ca_i);
+    // Calcium fluxes, in mM/ms. The paper's k1 is k1' / k_casr, and its k2 is k2' k_casr.
+    const T k_casr = max_sr - (max_sr - min_sr) * square(ca_sr) / (square(ca_sr) + ec * ec);
+    const T opening = k1_prime * square(ca_ss);
+    const T i_rel = v_rel * opening * r_prime / (k3 * k_casr + opening) * (ca_sr - ca_ss);
+    const T i_leak = v_leak * (ca_sr - ca_i);
+    const T i_up = vmax_up * square(ca_i) / (square(ca_i) + k_up * k_up);
+    const T i_xfer = v_xfer * (ca_ss - ca_i);
 
-    // The capacitance, 185 pF, turns currents into fluxes and appears nowhere else.
-    constexpr double cytosol = 0.016404;
-    constexpr double reticulum = 0.001094;
-    constexpr double subspace = 5.468e-5;
-    constexpr double flux = 0.185 / (cytosol * faraday);
-    return {
-        potassium + sodium + l_type + calcium + pump + exchanger,
-        {0.005 * (1 - r_prime) - 0.045 * load * ca_ss * r_prime,
-         unbuffered(ca_i, 0.2, 0.001) *
-             (diffusion - reticulum / cytosol * uptake - flux / 2 * (calcium - 2 * exchanger)),
-         unbuffered(ca_sr, 10, 0.3) * (uptake - release),
-         unbuffered(ca_ss, 0.4, 0.00025) * (reticulum / subspace * release -
-                                            cytosol / subspace * (diffusion + flux / 2 * l_type)),
-         -flux * (sodium + 3 * (pump + exchanger)),
-         -flux * (potassium - 2 * pump - cell.stimulus)}};
+    constexpr double to_flux = capacitance / (v_c * faraday);
+    const T dr_prime = k4 * (1 - r_prime) - k2_prime * k_casr * ca_ss * r_prime;
+    const T dca_i = unbuffered(ca_i, buf_c, k_bufc) * (i_xfer - v_sr / v_c * (i_up - i_leak) -
+                                                       to_flux / 2 * (i_bca + i_pca - 2 * i_naca));
+    const T dca_sr = unbuffered(ca_sr, buf_sr, k_bufsr) * (i_up - i_leak - i_rel);
+    const T dca_ss = unbuffered(ca_ss, buf_ss, k_bufss) *
+                     (v_sr / v_ss * i_rel - v_c / v_ss * (i_xfer + to_flux / 2 * i_cal));
+    const T dna_i = -to_flux * (i_sodium + 3 * (i_nak + i_naca));
+    const T dk_i = -to_flux * (i_potassium - 2 * i_nak - cell.stimulus);
+    return {i_ion, {dr_prime, dca_i, dca_sr, dca_ss, dna_i, dk_i}};
   }
 
  private:
+  /// Positions in Terms.
+  // clang-format off
+  enum Term : std::size_t {
+    m_inf, m_rate, h_inf, h_rate, j_inf, j_rate, xr1_inf, xr1_rate, xr2_inf, xr2_rate,
+    xs_inf, xs_rate, r_inf, r_rate, d_inf, d_rate, f_inf, f_rate, f2_inf, f2_rate,
+    s_inf, s_rate, s_endo_inf, s_endo_rate,
+    cal_outward, cal_inward, nak_maximum, naca_outward, naca_inward, pk_conductance
+  };
+  // clang-format on
+  static_assert(pk_conductance + 1 == std::tuple_size_v<Terms<double>>);
+
+  static constexpr std::size_t ca_ss_index = 15, endo_index = 8;
+  static_assert(state_names[ca_ss_index] == "ca_ss" && parameter_names[endo_index] == "endo");
+
   static constexpr double faraday = 96485.3415;
   static constexpr double thermal_voltage = 8314.472 * 310 / faraday;  // RT/F, mV
-  static constexpr double na_o = 140;
-  static constexpr double ca_o = 2;
+  static constexpr double na_o = 140, ca_o = 2;                        // mM
 
-  /// The open share of I_K1, alpha / (alpha + beta), at u = V - E_K. Three of its four
+  // The capacitance, 185 pF, only turns currents into fluxes. The volumes are those of the
+  // cytoplasm, the sarcoplasmic reticulum and the subspace.
+  static constexpr double capacitance = 0.185;
+  static constexpr double v_c = 0.016404, v_sr = 0.001094, v_ss = 5.468e-5;
+
+  // Membrane currents: background and plateau, I_Ks, I_pCa, I_NaK and I_NaCa.
+  static constexpr double g_bna = 0.00029, g_bca = 0.000592, g_pk = 0.0146;
+  static constexpr double p_kna = 0.03;
+  static constexpr double g_pca = 0.1238, k_pca = 0.0005;
+  static constexpr double p_nak = 2.724, km_k = 1, km_na = 40;
+  static constexpr double k_naca = 1000, km_nai = 87.5, km_ca = 1.38, k_sat = 0.1;
+  static constexpr double naca_alpha = 2.5, naca_gamma = 0.35;
+
+  // Calcium: release, the other fluxes, and each buffer's capacity and half-saturation.
+  static constexpr double v_rel = 0.102, k1_prime = 0.15, k2_prime = 0.045, k3 = 0.06, k4 = 0.005;
+  static constexpr double max_sr = 2.5, min_sr = 1, ec = 1.5;
+  static constexpr double vmax_up = 0.006375, k_up = 0.00025, v_leak = 0.00036, v_xfer = 0.0038;
+  static constexpr double buf_c = 0.2, k_bufc = 0.001;
+  static constexpr double buf_sr = 10, k_bufsr = 0.3;
+  static constexpr double buf_ss = 0.4, k_bufss = 0.00025;
+
+  /// The open fraction of I_K1, alpha / (alpha + beta), at u = V - E_K. Three of its four
   /// exponentials are powers of exp(u / 50).
   template <Number T>
-  static T rectification(const T& u) {
+  static T xk1_inf(const T& u) {
     using namespace math;
     const T base = exp(0.02 * u);
     const T third = base * base * base;
@@ -213,11 +271,11 @@ struct Ttp06 {
     return 0.1 / (0.1 + beta * (1 + 6.14421235332821e-6 * third));  // exp(-1) above, exp(-12) here
   }
 
-  /// The share of added calcium that a fast buffer leaves free.
+  /// The fraction of added calcium that a fast buffer leaves free.
   template <Number T>
-  static T unbuffered(const T& calcium, double capacity, double half) {
-    const T saturation = math::square(calcium + half);
-    return saturation / (saturation + capacity * half);
+  static T unbuffered(const T& calcium, double buffer, double k_buffer) {
+    const T saturation = math::square(calcium + k_buffer);
+    return saturation / (saturation + buffer * k_buffer);
   }
 };
 
