@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -10,16 +12,44 @@
 
 namespace precordia::detail {
 
-/// The matrix on which multigrid is built for a heart in a torso: both stiffness matrices, with the
-/// cavity's nodes tied to the heart's by springs.
+/// The patch of heart that a node of the cavity averages over. The moments are those of the
+/// transfer's absolute weights, about the node.
+struct TransferPatch {
+  double area = 0;  ///< of the node's own part of the cavity
+  double weight = 0;
+  Point first_moment = Point::Zero();
+  double second_moment = 0;
+
+  /// The square of the patch's spread.
+  double variance() const { return second_moment / weight - (first_moment / weight).squaredNorm(); }
+};
+
+/// The patch of each node of the cavity.
+inline std::vector<TransferPatch> transfer_patches(const Surface& cavity,
+                                                   const Interface& interface) {
+  std::vector<TransferPatch> patches(cavity.nodes.size());
+  for (const Triangle& t : cavity.linear_triangles()) {
+    for (const Index node : t) patches[node].area += area_vector(cavity.nodes, t).norm() / 3;
+  }
+  for (const Entry& w : interface.weights) {
+    const Point offset = interface.heart.nodes[w.column] - cavity.nodes[w.row];
+    patches[w.row].weight += std::abs(w.value);
+    patches[w.row].first_moment += std::abs(w.value) * offset;
+    patches[w.row].second_moment += std::abs(w.value) * offset.squaredNorm();
+  }
+  return patches;
+}
+
+/// The matrix on which multigrid is built for a heart in a torso: both stiffness matrices, and a
+/// penalty on the jump in potential between the cavity's nodes and the heart's.
 ///
 /// The true matrix eliminates the cavity's nodes, which couples each node of a fine heart to
-/// hundreds of others. Springs keep the rows short. Too soft, they open a gap; too stiff, they
-/// short the patch of heart that a node averages over. The two errors balance at the conductance
-/// sigma * area / spread, which makes the iteration count insensitive to the ratio of the mesh
-/// sizes.
-inline SparseMatrix sprung_matrix(const SparseMatrix& bulk, const SparseMatrix& torso,
-                                  const Surface& cavity, const Interface& interface) {
+/// hundreds of others. A penalty keeps the rows short. If it is too small, it lets the potential
+/// jump; if too large, it short-circuits the patch of heart that a node averages over. The two
+/// errors balance at the conductance sigma * area / spread, which makes the iteration count
+/// insensitive to the ratio of the mesh sizes.
+inline SparseMatrix penalty_coupled_matrix(const SparseMatrix& bulk, const SparseMatrix& torso,
+                                           const Surface& cavity, const Interface& interface) {
   const Layout& heart_rows = bulk.rows();
   const Layout& torso_rows = torso.rows();
   const Layout joined(heart_rows.comm(), heart_rows.owned() + torso_rows.owned());
@@ -43,37 +73,24 @@ inline SparseMatrix sprung_matrix(const SparseMatrix& bulk, const SparseMatrix& 
   copy(bulk, from_heart);
   copy(torso, from_torso);
 
-  struct Tie {
-    double area = 0;
-    double weight = 0;
-    Point first_moment = Point::Zero();
-    double second_moment = 0;
-  };
-  std::vector<Tie> ties(cavity.nodes.size());
-  for (const Triangle& t : cavity.linear_triangles()) {
-    for (const Index node : t) ties[node].area += area_vector(cavity.nodes, t).norm() / 3;
-  }
-  for (const Entry& w : interface.weights) {
-    const Point offset = interface.heart.nodes[w.column] - cavity.nodes[w.row];
-    ties[w.row].weight += std::abs(w.value);
-    ties[w.row].first_moment += std::abs(w.value) * offset;
-    ties[w.row].second_moment += std::abs(w.value) * offset.squaredNorm();
-  }
+  // Where the meshes conform a patch is one node, with no spread. This keeps its penalty finite.
+  constexpr double least_relative_variance = 1e-5;
+  const std::vector<TransferPatch> patches = transfer_patches(cavity, interface);
   const Vector diagonal = torso.diagonal();
   for (const Entry& w : interface.weights) {
     const Index unknown = cavity.unknowns[w.row];
     if (!torso_rows.owns(unknown)) continue;
-    const Tie& tie = ties[w.row];
-    const double variance =
-        tie.second_moment / tie.weight - (tie.first_moment / tie.weight).squaredNorm();
+    const TransferPatch& patch = patches[w.row];
+    const double relative_variance =
+        std::max(patch.variance() / patch.area, least_relative_variance);
     // A boundary node's diagonal is 2 to 3 times sigma sqrt(area).
     const double conductance =
-        diagonal[unknown - torso_rows.first()] / 2 / std::sqrt(std::max(variance / tie.area, 1e-5));
-    const double spring = conductance * std::abs(w.value) / tie.weight;
+        diagonal[unknown - torso_rows.first()] / 2 / std::sqrt(relative_variance);
+    const double penalty = conductance * std::abs(w.value) / patch.weight;
     const Index a = from_torso(unknown);
     const Index b = from_heart(interface.heart.unknowns[w.column]);
     entries.insert(entries.end(),
-                   {{a, a, spring}, {b, b, spring}, {a, b, -spring}, {b, a, -spring}});
+                   {{a, a, penalty}, {b, b, penalty}, {a, b, -penalty}, {b, a, -penalty}});
   }
   return {joined, joined, entries};
 }
@@ -87,8 +104,8 @@ inline Medium joined_medium(SparseMatrix bulk, const std::shared_ptr<const Diric
   const Index others = torso->stiffness().rows().owned();
   Medium medium{.size = bulk.rows().owned() + others, .limits = limits};
   medium.preconditioner =
-      [cycle = solver(earthed(sprung_matrix(bulk, torso->stiffness(), cavity, interface))), torso,
-       others](const Fields& r) {
+      [cycle = solver(earthed(penalty_coupled_matrix(bulk, torso->stiffness(), cavity, interface))),
+       torso, others](const Fields& r) {
         Fields z = cycle(r);
         z.scale(torso->free(), z.rows() - others);
         return z;
