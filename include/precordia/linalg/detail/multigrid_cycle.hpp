@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -32,8 +33,8 @@ class MultigridCycle {
     });
     for (Index i = 0; i < count(level.diagonal); ++i)
       level.inverse.push_back(1 / (level.diagonal[i] + level.excess[i]));
-    dense_.clear();
-    if (matrix.rows().size() <= direct_limit) invert(matrix);
+    coarsest_inverse_ =
+        matrix.rows().size() <= direct_limit ? dense_inverse(matrix) : Eigen::MatrixXd();
   }
 
   /// Up to this size the coarsest level is solved exactly, by every rank.
@@ -111,7 +112,7 @@ class MultigridCycle {
     const Rows& a = l.matrix;
     const Index size = count(l.diagonal);
     l.x.resize(std::max(l.x.size(), l.b.size()));
-    if (!l.down && !dense_.empty()) return solve_directly(l, Width);
+    if (!l.down && coarsest_inverse_.size() > 0) return solve_directly(l, Width);
 
     // From a zero start, the sweep needs only the lower triangle, and its residual only the upper.
     sweep<Width>(l.x, 0, size, [&](Index i) {
@@ -152,22 +153,16 @@ class MultigridCycle {
     width == 1 ? cycle<1>(depth) : cycle<Fields::bundle>(depth);
   }
 
-  /// Gauss-Jordan elimination, which needs no pivoting on a positive definite matrix.
-  void invert(const SparseMatrix& matrix) {
+  /// Collective. The whole inverse of a small symmetric matrix, on every rank.
+  static Eigen::MatrixXd dense_inverse(const SparseMatrix& matrix) {
     const Index n = matrix.rows().size();
-    dense_.assign(n * n, 0);
+    Eigen::MatrixXd dense = Eigen::MatrixXd::Zero(n, n);
     matrix.for_each([&](Index row, Index column, double value) {
-      dense_[(matrix.rows().first() + row) * n + matrix.halo().global(column)] = value;
+      dense(matrix.rows().first() + row, matrix.halo().global(column)) = value;
     });
-    reduce(matrix.rows().comm(), dense_, MPI_SUM);
-    for (Index p = 0; p < n; ++p) {
-      const double pivot = std::exchange(dense_[p * n + p], 1);
-      for (Index j = 0; j < n; ++j) dense_[p * n + j] /= pivot;
-      for (Index i = 0; i < n; ++i) {
-        const double factor = i == p ? 0 : std::exchange(dense_[i * n + p], 0);
-        for (Index j = 0; j < n; ++j) dense_[i * n + j] -= factor * dense_[p * n + j];
-      }
-    }
+    reduce(matrix.rows().comm(), {dense.data(), static_cast<std::size_t>(dense.size())}, MPI_SUM);
+    const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(n, n);
+    return Eigen::LDLT<Eigen::MatrixXd>(dense).solve(identity);
   }
 
   [[gnu::noinline]] void solve_directly(Level& level, int width) const {
@@ -176,16 +171,16 @@ class MultigridCycle {
     std::ranges::copy(level.b, all.begin() + layout.first() * width);
     reduce(layout.comm(), all, MPI_SUM);
     for (Index k = 0; k < count(level.b); ++k) {
+      // The inverse is symmetric, and its columns are contiguous.
+      const auto weights = coarsest_inverse_.col(layout.first() + k / width);
       double total = 0;
-      for (Index c = 0; c < layout.size(); ++c)
-        total +=
-            dense_[(layout.first() + k / width) * layout.size() + c] * all[c * width + k % width];
+      for (Index c = 0; c < layout.size(); ++c) total += weights[c] * all[c * width + k % width];
       level.x[k] = static_cast<float>(total);
     }
   }
 
   std::vector<Level> levels_;
-  std::vector<double> dense_;  // the coarsest level's inverse
+  Eigen::MatrixXd coarsest_inverse_;  // empty if that level is above the direct limit
 };
 
 }  // namespace precordia::detail

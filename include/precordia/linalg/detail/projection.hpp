@@ -1,17 +1,20 @@
 #pragma once
 
+#include <Eigen/Cholesky>
+#include <algorithm>
 #include <array>
+#include <vector>
 
 #include "precordia/linalg/fields.hpp"
 
 namespace precordia::detail {
 
-/// A square of numbers, one row for each column of a Fields.
+/// A square of numbers, one row for each column of a Fields. The loops below keep it in registers.
 using Square = std::array<PerColumn, Fields::bundle>;
 
 /// Collective. The dot product of each column of `a` with each of `b`.
-inline Square gram(const Communicator& comm, const Fields& a, const Fields& b) {
-  Square result{};
+inline Eigen::MatrixXd gram(const Communicator& comm, const Fields& a, const Fields& b) {
+  Square local{};
   with_width(a, [&]<int Width>(std::integral_constant<int, Width>) {
     Square sums{};
     for (Index k = 0, rows = a.rows(); k < rows; ++k) {
@@ -21,14 +24,22 @@ inline Square gram(const Communicator& comm, const Fields& a, const Fields& b) {
         for (int j = 0; j < Width; ++j) sums[i][j] += a.row(k)[i] * b.row(k)[j];
       }
     }
-    result = sums;
+    local = sums;
   });
-  for (int i = 0; i < a.width(); ++i) reduce(comm, result[i], MPI_SUM);
+  Eigen::MatrixXd result(a.width(), a.width());
+  for (int i = 0; i < a.width(); ++i) {
+    for (int j = 0; j < a.width(); ++j) result(i, j) = local[i][j];
+  }
+  reduce(comm, {result.data(), static_cast<std::size_t>(result.size())}, MPI_SUM);
   return result;
 }
 
-/// Replaces the columns of x by their combinations, x times `weights`.
-inline void mix(Fields& x, const Square& weights) {
+/// Replaces the columns of x by their combinations, x times `matrix`.
+inline void mix(Fields& x, const Eigen::MatrixXd& matrix) {
+  Square weights{};
+  for (int i = 0; i < x.width(); ++i) {
+    for (int j = 0; j < x.width(); ++j) weights[i][j] = matrix(i, j);
+  }
   with_width(x, [&]<int Width>(std::integral_constant<int, Width>) {
     for (Index k = 0, rows = x.rows(); k < rows; ++k) {
       std::array<double, Width> row{};
@@ -42,38 +53,42 @@ inline void mix(Fields& x, const Square& weights) {
   });
 }
 
-/// Solves a symmetric positive semi-definite system by elimination with the largest pivot first.
-/// Unknowns that depend on the others, to within rounding, are left at zero.
-inline Square solve_semidefinite(Square matrix, Square right) {
-  std::array<bool, Fields::bundle> used{};
-  double floor = 0;
-  for (int round = 0; round < Fields::bundle; ++round) {
-    int p = -1;
-    for (int i = 0; i < Fields::bundle; ++i) {
-      if (!used[i] && matrix[i][i] > (p < 0 ? floor : matrix[p][p])) p = i;
-    }
-    if (p < 0) break;
-    used[p] = true;
-    if (round == 0) floor = 1e-11 * matrix[p][p];
-    for (int i = 0; i < Fields::bundle; ++i) {
-      const double factor = i == p ? 0 : matrix[i][p] / matrix[p][p];
-      for (int j = 0; j < Fields::bundle; ++j) {
-        matrix[i][j] -= factor * matrix[p][j];
-        right[i][j] -= factor * right[p][j];
-      }
-    }
+/// Solves a system that is symmetric and positive semi-definite, to within rounding. Unknowns that
+/// depend on the others are left at zero.
+///
+/// Eigen's LDLT does not reveal the rank, so it gets only independent unknowns. They are chosen one
+/// at a time, by the largest diagonal entry of the Schur complement of those chosen before.
+inline Eigen::MatrixXd solve_semidefinite(const Eigen::MatrixXd& matrix,
+                                          const Eigen::MatrixXd& right) {
+  constexpr double rank_tolerance = 1e-11;  // of the largest entry; above a dot product's rounding
+  const Eigen::MatrixXd symmetric = (matrix + matrix.transpose()) / 2;
+  Vector pivots = symmetric.diagonal();
+  const double least_pivot = rank_tolerance * pivots.maxCoeff();
+  std::vector<Index> chosen;
+  Eigen::LDLT<Eigen::MatrixXd> factors;
+  for (Index next = 0; count(chosen) < pivots.size() && pivots.maxCoeff(&next) > least_pivot;) {
+    chosen.push_back(next);
+    const Eigen::MatrixXd rows = symmetric(chosen, Eigen::all);
+    const Eigen::MatrixXd block = rows(Eigen::all, chosen);
+    const Eigen::MatrixXd solved = factors.compute(block).solve(rows);
+    for (Index j = 0; j < pivots.size(); ++j)
+      pivots[j] = symmetric(j, j) - rows.col(j).dot(solved.col(j));
+    for (const Index j : chosen) pivots[j] = 0;
   }
-  for (int i = 0; i < Fields::bundle; ++i) {
-    for (double& value : right[i]) value = used[i] ? value / matrix[i][i] : 0;
-  }
-  return right;
+  Eigen::MatrixXd solution = Eigen::MatrixXd::Zero(right.rows(), right.cols());
+  if (chosen.empty()) return solution;
+  const Eigen::MatrixXd chosen_right = right(chosen, Eigen::all);
+  const Eigen::MatrixXd chosen_solution = factors.solve(chosen_right);
+  solution(chosen, Eigen::all) = chosen_solution;
+  return solution;
 }
 
 /// Replaces each column of the guess x by the combination of all of them that best solves A x = b,
 /// and returns the residual; `image` is A x. A poor guess thus does no harm, and the last bundle of
 /// a slowly changing series predicts the next.
 inline Fields project_guess(const Communicator& comm, Fields image, const Fields& b, Fields& x) {
-  const Square weights = solve_semidefinite(gram(comm, x, image), gram(comm, x, b));
+  const Eigen::MatrixXd energies = gram(comm, x, image);
+  const Eigen::MatrixXd weights = solve_semidefinite(energies, gram(comm, x, b));
   mix(x, weights);
   mix(image, weights);
   image.values() = b.values() - image.values();
