@@ -89,8 +89,10 @@ inline Measurements::Lead qrs_waves(const Signals& qrs, Index lead) {
 
 /// aVF sees a dipole sqrt(3)/2 as strongly as I does, hence the factor.
 inline std::optional<double> frontal_axis(const Signals& qrs) {
-  const Eigen::VectorXd leftward = qrs.values.col(0);
-  const Eigen::VectorXd downward = qrs.values.col(5) * (2 / std::numbers::sqrt3);
+  constexpr Index lead_i = 0, lead_avf = 5;
+  static_assert(standard_leads[lead_i] == "I" && standard_leads[lead_avf] == "aVF");
+  const Eigen::VectorXd leftward = qrs.values.col(lead_i);
+  const Eigen::VectorXd downward = qrs.values.col(lead_avf) * (2 / std::numbers::sqrt3);
   const double x = trapezoid_area(qrs.times, leftward), y = trapezoid_area(qrs.times, downward);
   const double gross = trapezoid_area(qrs.times, leftward.cwiseAbs() + downward.cwiseAbs());
   if (std::hypot(x, y) <= 0.02 * gross) return std::nullopt;  // indeterminate: the areas cancel
@@ -105,7 +107,7 @@ inline std::optional<double> frontal_axis(const Signals& qrs) {
 inline Measurements measure(const Signals& twelve_leads) {
   detail::require_sound_signals(twelve_leads, "the ECG");
   Signals leads = detail::standard_columns(twelve_leads);
-  const auto beat = detail::last_complete_beat(detail::Delineator(leads).beats());
+  const auto beat = detail::last_complete_beat(detail::delineate(leads));
   if (!beat) return {};
   Measurements result{.qrs_onset = beat->onset};
   if (!beat->offset) return result;

@@ -88,4 +88,10 @@ inline Signals excerpt(const Signals& signals, double start, double end) {
   return resampled(signals, times);
 }
 
+/// The distance from a baseline over all leads, at each sample from start to end.
+inline Eigen::VectorXd spatial_magnitude(const Signals& leads, double start, double end,
+                                         const Eigen::RowVectorXd& baseline) {
+  return (excerpt(leads, start, end).values.rowwise() - baseline).rowwise().norm();
+}
+
 }  // namespace precordia::detail
