@@ -49,7 +49,7 @@ class SurfaceViews {
     }
   }
 
-  /// For each triangle, its area times the amount by which the share of its view that `target`
+  /// For each triangle, its area times the amount by which the fraction of its view that `target`
   /// fills exceeds `threshold`.
   [[nodiscard]] std::vector<double> surplus(const TriangleSet& target, double threshold) const {
     std::vector<double> result(surface_.size());
@@ -75,7 +75,7 @@ class SurfaceViews {
   std::vector<Index> seen_;
 };
 
-/// A ventricle's lining is 10 to 30% of a heart's surface. Hollows below this share are grooves.
+/// A ventricle's lining is 10 to 30% of a heart's surface. Hollows below this fraction are grooves.
 inline constexpr double smallest_cavity = 0.04;
 
 /// Whether the body hides enough of its own view to have a cavity at all.

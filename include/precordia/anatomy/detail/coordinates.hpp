@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "precordia/anatomy/detail/long_axis.hpp"
 #include "precordia/anatomy/surfaces.hpp"
 #include "precordia/anatomy/ventricles.hpp"
 #include "precordia/fem/detail/assembly.hpp"
@@ -48,86 +49,29 @@ inline std::vector<Index> rim_of(const std::vector<Triangle>& endocardium,
   return rim;
 }
 
-/// The mean of a surface's points, weighted by area times weight(point).
-inline Point weighted_centre(const Mesh& mesh, const std::vector<Triangle>& surface,
-                             const std::function<double(const Point&)>& weight) {
-  Point total = Point::Zero();
-  double weights = 0;
-  for (const Triangle& triangle : surface) {
-    const Point centre = centroid(mesh.nodes, triangle);
-    const double w = area_vector(mesh.nodes, triangle).norm() * weight(centre);
-    total += w * centre;
-    weights += w;
-  }
-  return total / weights;
-}
-
-/// The axis from the left cavity's far end through its centre, and the right ventricle's bearing.
-inline LongAxis long_axis(const Mesh& mesh, const HeartSurfaces& surfaces,
-                          const std::vector<Index>& rim) {
-  Point mouth = Point::Zero();
-  for (const Index node : rim) mouth += mesh.nodes[node] / count(rim);
-  double length = 0;
-  for (const Index node : nodes_of(surfaces.lv))
-    length = std::max(length, (mesh.nodes[node] - mouth).norm());
-  LongAxis axis;
-  axis.apex = weighted_centre(mesh, surfaces.lv, [&](const Point& p) {
-    return std::exp(40 * ((p - mouth).norm() / length - 1));
-  });
-  axis.up = (weighted_centre(mesh, surfaces.lv, [](const Point&) { return 1.0; }) - axis.apex)
-                .normalized();
-  if (surfaces.rv.empty()) {
-    axis.septal = axis.radial(mesh.nodes[rim.front()]).normalized();
-    return axis;
-  }
-  // The junctions are where the right cavity ends, half-way up: there no outflow tract widens it.
-  axis.septal = axis.radial(weighted_centre(mesh, surfaces.rv, [](const Point&) { return 1.0; }))
-                    .normalized();
-  std::vector<std::pair<double, double>> bearings;  // angle, weight
-  double total = 0;
-  for (const Triangle& triangle : surfaces.rv) {
-    const Point centre = centroid(mesh.nodes, triangle);
-    const double off_middle = (axis.up.dot(centre - axis.apex) / length - 0.5) / 0.15;
-    total += bearings
-                 .emplace_back(axis.angle(centre), area_vector(mesh.nodes, triangle).norm() *
-                                                       std::exp(-off_middle * off_middle))
-                 .second;
-  }
-  std::ranges::sort(bearings);
-  const auto quantile = [&](double share) {
-    double below = 0;
-    return std::ranges::find_if(bearings,
-                                [&](const auto& b) { return (below += b.second) >= share * total; })
-        ->first;
-  };
-  const double behind = quantile(0.02);
-  const double in_front = quantile(0.98);
-  axis.septal = turned(axis.septal, axis.up, (behind + in_front) / 2);
-  axis.anterior_junction = std::clamp((in_front - behind) / 2, 10.0, 170.0);
-  axis.posterior_junction = -axis.anterior_junction;
-  return axis;
-}
-
-/// The epicardial node where the long axis leaves the wall.
-inline Index apex_node(const Mesh& mesh, const HeartSurfaces& surfaces, const LongAxis& axis) {
-  return std::ranges::min(nodes_of(surfaces.epicardium), {}, [&](Index node) {
-    const Point& point = mesh.nodes[node];
-    return axis.radial(point).norm() + std::max(0.0, axis.up.dot(point - axis.apex));
-  });
-}
-
-/// For each node, the share of the volume in which the field is lower. A harmonic field crowds its
-/// range around the apex; this share grows evenly with height.
+/// For each node, the fraction of the volume in which the field is lower. A harmonic field crowds
+/// its range around the apex; this fraction grows evenly with height.
 inline Vector volume_below(const Vector& field, const Vector& volumes) {
   std::vector<Index> order(field.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&field](Index node) { return field[node]; });
-  Vector share(field.size());
+  Vector fraction(field.size());
   const double total = volumes.sum();
   double below = 0;
   for (const Index node : order)
-    share[node] = field[node] >= 1 ? 1 : (below += volumes[node]) / total;
-  return share;
+    fraction[node] = field[node] >= 1 ? 1 : (below += volumes[node]) / total;
+  return fraction;
+}
+
+/// Collective. The distance from each node to a surface, in mm.
+inline Vector distances_to(const Space& space, const Mesh& mesh,
+                           const std::vector<Triangle>& surface) {
+  constexpr double beyond_any_wall = 50;  // mm
+  const SurfaceSearch search(mesh.nodes, surface);
+  Vector distance(count(space.points()));
+  for (Index i = 0; i < distance.size(); ++i)
+    distance[i] = search.closest(space.points()[i], beyond_any_wall).distance;
+  return space.gather(distance);
 }
 
 /// Solves for the coordinates, after Doste et al. (2019) as recast by Piersanti et al. (2021).
@@ -176,16 +120,9 @@ inline Ventricles find_coordinates(const Mesh& mesh, const HeartSurfaces& surfac
   }
   const Vector apicobasal = volume_below(along, volumes);
 
-  const auto distance_to = [&](const std::vector<Triangle>& surface) {
-    constexpr double beyond_any_wall = 50;  // mm
-    const SurfaceSearch search(mesh.nodes, surface);
-    Vector distance(count(space.points()));
-    for (Index i = 0; i < distance.size(); ++i)
-      distance[i] = search.closest(space.points()[i], beyond_any_wall).distance;
-    return space.gather(distance);
-  };
-  const std::array<Vector, 3> distances{distance_to(surfaces.lv), distance_to(surfaces.rv),
-                                        distance_to(surfaces.epicardium)};
+  const Vector to_left = distances_to(space, mesh, surfaces.lv);
+  const Vector to_right = distances_to(space, mesh, surfaces.rv);
+  const Vector to_epicardium = distances_to(space, mesh, surfaces.epicardium);
 
   for (Index node = 0; node < size; ++node) {
     WallPoint& point = result.nodes[node];
@@ -194,9 +131,9 @@ inline Ventricles find_coordinates(const Mesh& mesh, const HeartSurfaces& surfac
     point.potential = across[node];
     if (across[node] != 0) point.side = across[node];
     point.apicobasal = apicobasal[node];
-    const auto [nearer, further] = std::minmax(distances[0][node], distances[1][node]);
+    const auto [nearer, further] = std::minmax(to_left[node], to_right[node]);
     point.depth = nearer;
-    point.thickness = nearer + std::min(further, distances[2][node]);
+    point.thickness = nearer + std::min(further, to_epicardium[node]);
   }
   return result;
 }

@@ -39,8 +39,32 @@ inline void require_separate_cavities(const Mesh& mesh, const ClosedSurface& sur
   }
 }
 
-/// Leaves the epicardium in one piece. Islands go to the cavity that they border, and specks that
-/// border nothing, such as a loose voxel, go with the nearest surface.
+/// Gives each speck, a triangle of a loose piece such as one voxel, to the nearest surface.
+inline void absorb_specks(const Mesh& mesh, const ClosedSurface& surface,
+                          const std::vector<Index>& specks, BoundaryParts& parts) {
+  constexpr double largest_specks = 0.01;  // of the whole area, in all
+  if (surface.area_of(specks) > largest_specks * surface.area) {
+    ask_for_surface_tags(
+        mesh, text("it has a void or a separate piece at ", surface.centres[specks.front()]));
+  }
+  TriangleSet is_speck(surface.size());
+  for (const Index t : specks) is_speck[t] = 1;
+  std::vector<Index> numbers;
+  std::vector<Triangle> attached;
+  for (Index t = 0; t < surface.size(); ++t) {
+    if (is_speck[t] != 0) continue;
+    numbers.push_back(t);
+    attached.push_back(surface.triangles[t]);
+  }
+  const SurfaceSearch search(mesh.nodes, attached);
+  for (const Index t : specks) {
+    const Index nearest = numbers[search.closest(surface.centres[t]).triangle];
+    for (TriangleSet& cavity : parts.cavities) cavity[t] = cavity[nearest];
+  }
+}
+
+/// Leaves the epicardium in one piece. Islands go to the cavity that they border, and those that
+/// border nothing are specks.
 inline void absorb_islands(const Mesh& mesh, const ClosedSurface& surface, BoundaryParts& parts) {
   TriangleSet rest(surface.size());
   for (Index t = 0; t < surface.size(); ++t) {
@@ -49,7 +73,6 @@ inline void absorb_islands(const Mesh& mesh, const ClosedSurface& surface, Bound
   const auto patches = surface.patches(rest);
   if (patches.empty()) ask_for_surface_tags(mesh, "it has no outer wall");
   std::vector<Index> specks;
-  TriangleSet is_speck(surface.size());
   for (std::size_t p = 1; p < patches.size(); ++p) {
     std::array<bool, 2> borders{};
     bool on_base = false;
@@ -67,32 +90,16 @@ inline void absorb_islands(const Mesh& mesh, const ClosedSurface& surface, Bound
         parts.base[t] = 1;
       } else if (!borders[0]) {
         specks.push_back(t);
-        is_speck[t] = 1;
       }
     }
   }
-  if (specks.empty()) return;
-  if (surface.area_of(specks) > 0.01 * surface.area) {
-    ask_for_surface_tags(
-        mesh, text("it has a void or a separate piece at ", surface.centres[specks.front()]));
-  }
-  std::vector<Index> numbers;
-  std::vector<Triangle> attached;
-  for (Index t = 0; t < surface.size(); ++t) {
-    if (is_speck[t] != 0) continue;
-    numbers.push_back(t);
-    attached.push_back(surface.triangles[t]);
-  }
-  const SurfaceSearch search(mesh.nodes, attached);
-  for (const Index t : specks) {
-    const Index nearest = numbers[search.closest(surface.centres[t]).triangle];
-    for (TriangleSet& cavity : parts.cavities) cavity[t] = cavity[nearest];
-  }
+  if (!specks.empty()) absorb_specks(mesh, surface, specks, parts);
 }
 
 /// Which of the two cavities is the left ventricle.
 inline int left_cavity(const Mesh& mesh, const VentricleShape& a, const VentricleShape& b) {
-  if (std::min(a.septal_share, b.septal_share) < 0.05) {
+  constexpr double smallest_septum = 0.05;  // of a cavity's lining
+  if (std::min(a.septal_fraction, b.septal_fraction) < smallest_septum) {
     ask_for_surface_tags(mesh, "its two cavities share no septum");
   }
   if (const auto first = first_is_left(a, b)) return *first ? 0 : 1;

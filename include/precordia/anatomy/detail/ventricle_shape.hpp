@@ -13,10 +13,10 @@ namespace precordia::detail {
 
 /// The measures by which a left ventricle differs from a right one.
 struct VentricleShape {
-  double free_wall = 0;     ///< median thickness, in the mesh's units
-  double roundness = 0;     ///< mean chord over that of a sphere of the same area
-  double septal_share = 0;  ///< of the lining, with the other cavity behind it
-  double septal_bulge = 0;  ///< curvature times the heart's radius; positive into this cavity
+  double free_wall = 0;        ///< median thickness, in the mesh's units
+  double roundness = 0;        ///< mean chord over that of a sphere of the same area
+  double septal_fraction = 0;  ///< of the lining, with the other cavity behind it
+  double septal_bulge = 0;     ///< curvature times the heart's radius; positive into this cavity
 };
 
 /// The mean curvature of a patch, from a least-squares fit of n - <n> = curvature (x - <x>).
@@ -62,7 +62,7 @@ inline VentricleShape ventricle_shape(const ClosedSurface& surface, const RayCas
   if (chord_weight == 0) return {};
   const double sphere_chord = 2.0 / 3 * std::sqrt(area / std::numbers::pi);
   VentricleShape shape{.roundness = chords / chord_weight / sphere_chord,
-                       .septal_share = surface.area_of(septum) / area,
+                       .septal_fraction = surface.area_of(septum) / area,
                        .septal_bulge = fitted_curvature(surface, septum) * surface.radius};
   std::ranges::sort(walls);
   double thinner = 0;
@@ -78,14 +78,16 @@ inline VentricleShape ventricle_shape(const ClosedSurface& surface, const RayCas
 /// wall and the rounder cavity, and the septum bulges away from it. Two of these must be clear and
 /// agree. The septum may not be outvoted: disease and trabeculae upset the other two more readily.
 inline std::optional<bool> first_is_left(const VentricleShape& a, const VentricleShape& b) {
+  // The least differences that count as clear.
+  constexpr double wall_ratio = 1.15, roundness_ratio = 1.05, least_bulge = 0.2;
   const auto vote = [](bool first, bool second) { return (first ? 1 : 0) - (second ? 1 : 0); };
   const auto larger = [&vote](double first, double second, double factor) {
     return vote(first > factor * second, second > factor * first);
   };
-  const int wall = larger(a.free_wall, b.free_wall, 1.15);
-  const int round = larger(a.roundness, b.roundness, 1.05);
+  const int wall = larger(a.free_wall, b.free_wall, wall_ratio);
+  const int round = larger(a.roundness, b.roundness, roundness_ratio);
   const double bulge = (b.septal_bulge - a.septal_bulge) / 2;
-  const int septum = vote(bulge > 0.2, bulge < -0.2);
+  const int septum = vote(bulge > least_bulge, bulge < -least_bulge);
   for (const int side : {1, -1}) {
     const bool agreed = septum == side ? wall == side || round == side
                                        : septum == 0 && wall == side && round == side;
