@@ -11,7 +11,7 @@
 #include "precordia/meshing/anatomy.hpp"
 #include "precordia/meshing/detail/compartments.hpp"
 #include "precordia/meshing/detail/filling.hpp"
-#include "precordia/meshing/detail/resampling.hpp"
+#include "precordia/meshing/detail/remeshing.hpp"
 
 namespace precordia {
 

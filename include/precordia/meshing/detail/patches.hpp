@@ -32,7 +32,7 @@ class Patches {
       neighbours_[fan[0]].push_back(fan[1]);
       neighbours_[fan[1]].push_back(fan[0]);
       const bool coarse = is_coarse(fan[0]) && is_coarse(fan[1]);
-      if (hinge.bend < (coarse ? 1 : 50) * degree) joins_.push_back(hinge.sides);
+      if (hinge.bend < (coarse ? coarse_crease : sharp_crease)) joins_.push_back(hinge.sides);
     }
     std::ranges::sort(hinges_, {}, [](const Hinge& h) { return std::pair(h.bend, h.sides); });
     while (absorb_narrow()) {
@@ -63,6 +63,11 @@ class Patches {
   }
 
  private:
+  // The least bends that end a piece: between any facets, and between coarse ones.
+  static constexpr double sharp_crease = 50 * degree, coarse_crease = 1 * degree;
+  // Area over perimeter, in the edges wanted. It is 0.14 for an equilateral triangle.
+  static constexpr double coarse_facet = 0.25, narrow_piece = 0.2;
+
   struct Hinge {
     Edge sides;  // two triangles
     double length;
@@ -89,13 +94,16 @@ class Patches {
     return (at[a] - at[b]).norm() + (at[b] - at[c]).norm() + (at[c] - at[a]).norm();
   }
 
-  /// Area over perimeter is 0.14 edges for an equilateral triangle.
-  [[nodiscard]] bool is_coarse(Index t) const { return area(t) > 0.25 * sizes_[t] * perimeter(t); }
+  [[nodiscard]] bool is_coarse(Index t) const {
+    return area(t) > coarse_facet * sizes_[t] * perimeter(t);
+  }
 
   /// Whether two neighbours pass along their common edge in the same direction.
   static bool run_alike(const Triangle& a, const Triangle& b) {
-    for (int i = 0; i < 9; ++i) {
-      if (a[i / 3] == b[i % 3] && a[(i / 3 + 1) % 3] == b[(i + 1) % 3]) return true;
+    for (int i = 0; i < 3; ++i) {
+      for (int j = 0; j < 3; ++j) {
+        if (a[i] == b[j] && a[(i + 1) % 3] == b[(j + 1) % 3]) return true;
+      }
     }
     return false;
   }
@@ -117,7 +125,8 @@ class Patches {
     for (const Hinge& hinge : hinges_) {
       const Index a = patch_[hinge.sides[0]];
       const Index b = patch_[hinge.sides[1]];
-      if (a == b || (room[a] >= 0.2 * outline[a] && room[b] >= 0.2 * outline[b])) continue;
+      if (a == b || (room[a] >= narrow_piece * outline[a] && room[b] >= narrow_piece * outline[b]))
+        continue;
       joins_.push_back(hinge.sides);
       outline[a] = outline[b] = 0;
     }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 #include <map>
 #include <numbers>
 #include <utility>
@@ -31,8 +30,8 @@ class Resampler {
   }
 
   [[nodiscard]] Mesh result() && {
-    for (int round = 0; round < 12; ++round) {
-      if (round < 9) {
+    for (int round = 0; round < rounds; ++round) {
+      if (round < resizing_rounds) {
         while (split_long()) flip_all();
         while (collapse_short()) flip_all();
       }
@@ -86,8 +85,8 @@ class Resampler {
     const Point in = now_.nodes[node] - now_.nodes[ends[0]];
     const Point out = now_.nodes[ends[1]] - now_.nodes[node];
     const bool turns = in.normalized().dot(out.normalized()) < std::cos(degree);
-    return turns && std::min(in.norm(), out.norm()) > 1.5 * sizes_[node] ? Freedom::none
-                                                                         : Freedom::seam;
+    return turns && std::min(in.norm(), out.norm()) > coarse_seam * sizes_[node] ? Freedom::none
+                                                                                 : Freedom::seam;
   }
 
   /// The patch that an edge lies in or, for a seam, the lowest and highest of those beside it.
@@ -112,7 +111,7 @@ class Resampler {
            (sizes_[edge[0]] + sizes_[edge[1]]);
   }
 
-  /// The normal, whose length is 1 for an equilateral triangle and 0 for a flat one.
+  /// The normal, whose length is the quality: 1 for an equilateral triangle and 0 for a flat one.
   [[nodiscard]] Point shape(const Triangle& t) const {
     const std::vector<Point>& at = now_.nodes;
     const double squares = (at[t[0]] - at[t[1]]).squaredNorm() +
@@ -122,10 +121,12 @@ class Resampler {
   }
 
   /// Whether a triangle may change from one shape to another: it neither tips over nor flattens.
-  static bool sound(const Point& before, const Point& after, double least) {
-    const bool upright =
-        before.norm() < 1e-3 || before.dot(after) > 0.5 * before.norm() * after.norm();
-    return upright && after.norm() >= std::min(before.norm(), least);
+  static bool may_reshape(const Point& before, const Point& after, double least_quality) {
+    constexpr double degenerate = 1e-3;  // a quality at which the normal means nothing
+    constexpr double cos_largest_tilt = 0.5;
+    const bool upright = before.norm() < degenerate ||
+                         before.dot(after) > cos_largest_tilt * before.norm() * after.norm();
+    return upright && after.norm() >= std::min(before.norm(), least_quality);
   }
 
   /// The edges that are too long or too short, the worst first.
@@ -154,7 +155,7 @@ class Resampler {
     return !edges.empty();
   }
 
-  /// False once there is little left to do.
+  /// Collapses short edges. Returns false once there is little left to do.
   bool collapse_short() {
     std::vector<char> touched(now_.nodes.size());
     Index done = 0;
@@ -176,15 +177,31 @@ class Resampler {
     for (const Index t : now_.fans[from]) {
       const Triangle& corners = now_.triangles[t];
       if (now_.has(t, to)) continue;
-      if (!sound(shape(corners), shape(EditableSurface::replaced(corners, from, to)), 0.2))
+      if (!may_reshape(shape(corners), shape(EditableSurface::replaced(corners, from, to)),
+                       collapse_quality))
         return false;
-      if (std::ranges::any_of(corners,
-                              [&](Index node) { return length({to, node}) > 1.2 * longest; }))
+      if (std::ranges::any_of(
+              corners, [&](Index node) { return length({to, node}) > longest_after_collapse; }))
         return false;
     }
     if (!now_.can_collapse(from, to)) return false;
     now_.collapse(from, to);
     return true;
+  }
+
+  /// The shapes of the two triangles beside an edge.
+  struct ShapePair {
+    Point first, second;
+
+    [[nodiscard]] double quality() const { return std::min(first.norm(), second.norm()); }
+    [[nodiscard]] double cos_bend() const { return first.normalized().dot(second.normalized()); }
+  };
+
+  /// A flip may bend the surface a little, and more if it removes a sliver.
+  static bool flip_creases(const ShapePair& before, const ShapePair& after) {
+    constexpr double sliver_quality = 0.3, cos_slight_bend = 0.9, cos_strong_bend = 0.3;
+    const double allowed = before.quality() < sliver_quality ? cos_strong_bend : cos_slight_bend;
+    return after.cos_bend() < std::min(before.cos_bend(), allowed);
   }
 
   /// Flips each edge whose worse triangle gains by it, unless that creases the surface.
@@ -197,15 +214,11 @@ class Resampler {
           EditableSurface::replaced(now_.triangles[sides[0]], edge[0], across[1]);
       const Triangle second =
           EditableSurface::replaced(now_.triangles[sides[1]], edge[1], across[0]);
-      const std::array shapes{shape(now_.triangles[sides[0]]), shape(now_.triangles[sides[1]]),
-                              shape(first), shape(second)};
-      const double worse = std::min(shapes[0].norm(), shapes[1].norm());
-      if (std::min(shapes[2].norm(), shapes[3].norm()) <= worse + 1e-6) continue;
-      const auto flatness = [&shapes](int k) {
-        return shapes[k].normalized().dot(shapes[k + 1].normalized());
-      };
-      if (flatness(2) < std::min(flatness(0), worse < 0.3 ? 0.3 : 0.9) ||
-          length(across) > std::max(longest, length(edge)) || !now_.beside(across).empty())
+      const ShapePair before{shape(now_.triangles[sides[0]]), shape(now_.triangles[sides[1]])};
+      const ShapePair after{shape(first), shape(second)};
+      if (after.quality() <= before.quality() + least_flip_gain) continue;
+      if (flip_creases(before, after) || length(across) > std::max(longest, length(edge)) ||
+          !now_.beside(across).empty())
         continue;
       now_.reshape(sides[0], first);
       now_.reshape(sides[1], second);
@@ -235,15 +248,23 @@ class Resampler {
       pull -= pull.dot(normal.normalized()) * normal.normalized();
     now_.nodes[node] = projected(start + pull, {node, around[0]});
     for (Index k = 0; k < count(fan); ++k) {
-      if (sound(before[k], shape(now_.triangles[fan[k]]), 0.6)) continue;
+      if (may_reshape(before[k], shape(now_.triangles[fan[k]]), smoothing_quality)) continue;
       now_.nodes[node] = start;
       return;
     }
     sizes_[node] = size_(now_.nodes[node]);
   }
 
-  static constexpr double shortest = 0.72;
-  static constexpr double longest = 1.4;
+  static constexpr int rounds = 12, resizing_rounds = 9;  // the last ones only smooth and flip
+
+  // Lengths of edges, over the length wanted.
+  static constexpr double shortest = 0.72, longest = 1.4;
+  static constexpr double longest_after_collapse = 1.2 * longest;
+  static constexpr double coarse_seam = 1.5;
+
+  // The qualities below which a collapse and a smoothing may not push a triangle.
+  static constexpr double collapse_quality = 0.2, smoothing_quality = 0.6;
+  static constexpr double least_flip_gain = 1e-6;  // above rounding, or an edge would flip back
 
   const Mesh& old_;
   const SizeField& size_;
@@ -252,52 +273,5 @@ class Resampler {
   std::vector<double> sizes_;
   std::vector<Freedom> freedom_;
 };
-
-/// Marks the triangles that come within `reach` of a place.
-inline void mark_near(const Mesh& surface, const Point& place, double reach,
-                      std::vector<char>& marks) {
-  for (Index t = 0; t < count(marks); ++t) {
-    const auto [a, b, c] = surface.triangles[t];
-    const std::array at{surface.nodes[a], surface.nodes[b], surface.nodes[c]};
-    if ((at[0] - place).norm() > reach + (at[1] - at[0]).norm() + (at[2] - at[0]).norm()) continue;
-    const Point w = closest_in_triangle(place, at);
-    if ((w[0] * at[0] + w[1] * at[1] + w[2] * at[2] - place).norm() <= reach) marks[t] = 1;
-  }
-}
-
-/// Resamples the surfaces. New triangles cut corners, so where that makes two surfaces meet, it
-/// tries again with the old ones there, which did not meet, and smaller ones around them.
-inline SurfaceComplex remeshed(const SurfaceComplex& complex, const SizeField& wanted) {
-  std::vector<std::pair<Point, double>> narrows;
-  const SizeField size = [&](const Point& point) {
-    double least = wanted(point);
-    for (const auto& [place, allowed] : narrows)
-      least = std::min(least, allowed + 0.4 * (point - place).norm());
-    return least;
-  };
-  std::vector<char> kept(complex.mesh.triangles.size());
-  SurfaceComplex result = complex;
-  for (int attempt = 0;; ++attempt) {
-    result.mesh = Resampler(complex.mesh, size, kept).result();
-    std::vector<Intersection> found = intersections(result.mesh, complex.tolerance, 2000);
-    std::ranges::copy(folds(result.mesh), std::back_inserter(found));
-    if (found.empty()) return result;
-    if (attempt == 11) {
-      throw InputError(text(
-          result.name(found[0].triangle), ": comes so close to a surface at ", found[0].place,
-          " that no triangles fit between them. Move them apart there, or use smaller sizes."));
-    }
-    std::vector<std::pair<Point, double>> fresh;
-    for (const Intersection& at : found) {
-      const double half = wanted(at.place) / 2;
-      if (std::ranges::any_of(
-              fresh, [&](const auto& other) { return (other.first - at.place).norm() < half; }))
-        continue;
-      fresh.emplace_back(at.place, half);
-      mark_near(complex.mesh, at.place, (1 + attempt) * half, kept);
-    }
-    narrows.insert(narrows.end(), fresh.begin(), fresh.end());
-  }
-}
 
 }  // namespace precordia::detail
