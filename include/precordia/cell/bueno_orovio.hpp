@@ -53,12 +53,12 @@ struct BuenoOrovio {
     const T u = scaled(cell.vm);
     const auto recovering = u < theta_v_minus;
     const auto plateau = u >= T(theta_w);
-    const T tau_v = select(u >= T(theta_v), T(1.4506), select(recovering, tau_v1, tau_v2));
+    const T tau_v = select(u >= T(theta_v), T(tau_v_plus), select(recovering, tau_v1, tau_v2));
     const T w_inf = select(u < T(theta_o), 1 - u / tau_w_inf, w_inf_star);
     const T tau_w = tau_w1 + (tau_w2 - tau_w1) * rise(k_w * (u - u_w));
     return {{{select(recovering, T(1), T(0)), 1 / tau_v},
              {select(plateau, T(0), w_inf), 1 / select(plateau, tau_w_plus, tau_w)},
-             {rise(2.0994 * (u - 0.9087)), 1 / select(plateau, tau_s2, T(2.7342))}}};
+             {rise(k_s * (u - u_s)), 1 / select(plateau, tau_s2, T(tau_s1))}}};
   }
 
   template <Number T>
@@ -70,16 +70,19 @@ struct BuenoOrovio {
         cell.parameters;
     const T u = scaled(cell.vm);
     const T fast_inward = select(u >= T(theta_v), -v * (u - theta_v) * (u_u - u) / tau_fi, T(0));
-    const T tau_so = tau_so1 + (tau_so2 - tau_so1) * rise(k_so * (u - 0.65));
+    const T tau_so = tau_so1 + (tau_so2 - tau_so1) * rise(k_so * (u - u_so));
     const T slow = select(u >= T(theta_w), 1 / tau_so - w * s / tau_si,
-                          u / select(u < T(theta_o), tau_o1, T(6)));
+                          u / select(u < T(theta_o), tau_o1, T(tau_o2)));
     return {85.7 * (fast_inward + slow), {}};
   }
 
  private:
+  // The parameters that both types of cell have in common.
   static constexpr double theta_v = 0.3;
   static constexpr double theta_w = 0.13;
   static constexpr double theta_o = 0.006;
+  static constexpr double tau_v_plus = 1.4506, tau_o2 = 6, tau_s1 = 2.7342;  // ms
+  static constexpr double k_s = 2.0994, u_s = 0.9087, u_so = 0.65;
 
   template <Number T>
   static T scaled(const T& vm) {

@@ -46,8 +46,9 @@ struct MitchellSchaeffer {
   template <Number T>
   static Rates<T, 0> rates(const Cell<T>& cell, const std::array<T, 0>& /*terms*/) {
     const auto& [tau_in, tau_out, tau_open, tau_close, v_gate] = cell.parameters;
+    const auto& [h] = cell.state;
     const T v = (cell.vm + 80) * 0.01;
-    return {100 * (v / tau_out - cell.state[0] * v * v * (1 - v) / tau_in), {}};
+    return {100 * (v / tau_out - h * v * v * (1 - v) / tau_in), {}};
   }
 };
 

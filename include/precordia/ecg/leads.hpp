@@ -82,15 +82,17 @@ inline Signals twelve_leads(const Signals& electrode_potentials) {
   Signals leads{times,
                 {detail::standard_leads.begin(), detail::standard_leads.end()},
                 Eigen::MatrixXd(potentials.rows(), 12)};
-  leads.values.col(0) = left - right;
-  leads.values.col(1) = foot - right;
-  leads.values.col(2) = foot - left;
-  leads.values.col(3) = right - (left + foot) / 2;
-  leads.values.col(4) = left - (right + foot) / 2;
-  leads.values.col(5) = foot - (right + left) / 2;
-  for (Index chest = 6; chest < 12; ++chest) {
-    leads.values.col(chest) = potential(detail::standard_leads[chest]) - wilson_terminal;
-  }
+  const auto lead = [&leads](std::string_view name) {
+    return leads.values.col(*detail::find_name(leads.names, name));
+  };
+  lead("I") = left - right;
+  lead("II") = foot - right;
+  lead("III") = foot - left;
+  lead("aVR") = right - (left + foot) / 2;
+  lead("aVL") = left - (right + foot) / 2;
+  lead("aVF") = foot - (right + left) / 2;
+  for (const auto* chest : {"V1", "V2", "V3", "V4", "V5", "V6"})
+    lead(chest) = potential(chest) - wilson_terminal;
   return leads;
 }
 

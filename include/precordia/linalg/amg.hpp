@@ -108,7 +108,7 @@ class Amg {
     columns.reserve(matrix.values().size());
     values.reserve(matrix.values().size());
     matrix.for_each([&](Index row, Index column, double value) {
-      if (std::abs(value) <= 1e-13 * diagonal[row]) return;
+      if (std::abs(value) <= detail::negligible_entry * diagonal[row]) return;
       ++sizes[row];
       ++(column < layout.owned() ? inside : outside)[row];
       columns.push_back(matrix.halo().global(column));

@@ -56,7 +56,7 @@ inline int conjugate_gradients(const Communicator& comm, const LinearMap& matrix
   PerColumn energy = dots(comm, x, b);  // it rises to that of the solution
   Fields direction = preconditioner(residual);
   PerColumn error = dots(comm, residual, direction);
-  const auto open = [&](int j) {
+  const auto unconverged = [&](int j) {
     return std::abs(error[j]) > limits.tolerance * limits.tolerance * energy[j];
   };
   for (int iteration = 0;; ++iteration) {
@@ -67,7 +67,7 @@ inline int conjugate_gradients(const Communicator& comm, const LinearMap& matrix
                          " met a value that is not finite. Check the sizes of the conductivities "
                          "and potentials."));
       }
-      if (open(j)) worst = std::max(worst, std::abs(error[j] / energy[j]));
+      if (unconverged(j)) worst = std::max(worst, std::abs(error[j] / energy[j]));
     }
     if (worst == 0) return iteration;
     if (iteration == limits.max_iterations) {
@@ -81,7 +81,7 @@ inline int conjugate_gradients(const Communicator& comm, const LinearMap& matrix
     PerColumn length = dots(comm, direction, image);
     PerColumn back{};
     for (int j = 0; j < b.width(); ++j) {
-      length[j] = open(j) ? error[j] / length[j] : 0;
+      length[j] = unconverged(j) ? error[j] / length[j] : 0;
       back[j] = -length[j];
       energy[j] += length[j] * error[j];
     }

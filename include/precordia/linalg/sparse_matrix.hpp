@@ -23,6 +23,9 @@ struct Entry {
 
 namespace detail {
 
+/// An entry below this fraction of its row's diagonal is a zero, left inexact by rounding.
+inline constexpr double negligible_entry = 1e-13;
+
 /// Where the entries of this rank's rows lie, in compressed rows with the halo's local numbers.
 struct Pattern {
   Layout rows;

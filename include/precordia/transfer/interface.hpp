@@ -51,8 +51,10 @@ inline InterfaceGap checked_gap(const Heart& heart, const Surface& surface, cons
   const std::string figures =
       text(heart.mesh().name, ": lies ", rounded(gap.mean),
            " mm from the torso's cavity on average, and up to ", rounded(gap.largest), " mm. ");
-  if (gap.mean > (moved ? size / 2 : std::max(size / 20, edge / 2)) ||
-      extent_of(surface.nodes) > 3 * size || extent_of(surface.nodes) < size / 3) {
+  const bool too_far = gap.mean > (moved ? size / 2 : std::max(size / 20, edge / 2));
+  const bool wrong_scale =
+      extent_of(surface.nodes) > 3 * size || extent_of(surface.nodes) < size / 3;
+  if (too_far || wrong_scale) {
     const auto middle = [](const std::vector<Point>& points) -> Point {
       Eigen::AlignedBox3d box;
       for (const Point& point : points) box.extend(point);

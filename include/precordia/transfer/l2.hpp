@@ -43,10 +43,12 @@ struct L2 {
   /// True if each of the cavity's triangles is one of the heart's, with elements of the same order.
   static bool matching(const Surface& heart, const Surface& cavity,
                        const std::vector<Entry>& samples) {
+    constexpr double whole_weight = 1 - 1e-6;
+    constexpr double same_place = 1e-4;  // mm
     std::vector<Index> twin(cavity.nodes.size(), -1);
     for (const Entry& entry : samples) {
-      if (entry.value > 1 - 1e-6 &&
-          (cavity.nodes[entry.row] - heart.nodes[entry.column]).norm() < 1e-4)
+      if (entry.value > whole_weight &&
+          (cavity.nodes[entry.row] - heart.nodes[entry.column]).norm() < same_place)
         twin[entry.row] = entry.column;
     }
     if (std::ranges::count(twin, -1) > 0) return false;
@@ -73,8 +75,10 @@ struct L2 {
     const Index beside = search.closest(detail::centroid(cavity.nodes, triangle)).triangle;
     const double finest = detail::area_vector(heart.nodes, heart.triangles[beside]).norm() /
                           (heart.midpoints.empty() ? 1 : 4);
+    constexpr double most_cuts = 24;
+    constexpr double slack = 0.01;  // so that triangles of equal size are not cut
     const int cuts =
-        static_cast<int>(std::clamp(std::ceil(std::sqrt(area / finest) - 0.01), 1.0, 24.0));
+        static_cast<int>(std::clamp(std::ceil(std::sqrt(area / finest) - slack), 1.0, most_cuts));
 
     std::map<Index, Point> columns;  // a heart node's weights in the triangle's three rows
     const auto add_piece = [&](const Point& origin, double sign) {

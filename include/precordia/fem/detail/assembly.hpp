@@ -52,7 +52,7 @@ inline SparseMatrix stiffness_matrix(const Space& space, const TensorField& cond
 }
 
 struct ElementMass {
-  double lumping = 0;  ///< the share of the element's matrix that is moved to its diagonal
+  double lumping = 0;  ///< the fraction of the element's matrix that is moved to its diagonal
   double density = 1;
 };
 
@@ -67,11 +67,11 @@ void add_masses(const LocalMesh& local, const std::function<ElementMass(Index)>&
   }
   ElementMatrix<Size> block{};
   for (Index e = 0; e < count(local.elements); ++e) {
-    const auto [share, density] = masses(e);
+    const auto [lumping, density] = masses(e);
     const double mass = density * std::abs(signed_volume(local.points, local.corners(e)));
     for (std::size_t i = 0; i < Size; ++i) {
       for (std::size_t j = 0; j < Size; ++j)
-        block[i][j] = mass * consistent[i][j] * (1 - share + (i == j ? share / trace : 0));
+        block[i][j] = mass * consistent[i][j] * (1 - lumping + (i == j ? lumping / trace : 0));
     }
     add_element(local, e, block, matrix);
   }

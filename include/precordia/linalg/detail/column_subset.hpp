@@ -24,9 +24,10 @@ inline Eigen::MatrixXd centred_gram(const Communicator& comm, const std::vector<
   for (const Vector& column : columns) means.push_back(column.sum());
   reduce(comm, means, MPI_SUM);
   Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(n, n);
-  Eigen::MatrixXd block;  // small enough for the cache
-  for (Eigen::Index first = 0; first < rows; first += 256) {
-    block.resize(std::min<Eigen::Index>(256, rows - first), n);
+  constexpr Eigen::Index block_rows = 256;  // few enough for the cache
+  Eigen::MatrixXd block;
+  for (Eigen::Index first = 0; first < rows; first += block_rows) {
+    block.resize(std::min(block_rows, rows - first), n);
     for (Index j = 0; j < n; ++j) {
       block.col(j) = columns[j].segment(first, block.rows()).array() - means[j + 1] / means[0];
       for (Index i = 0; i <= j; ++i) gram(j, i) = gram(i, j) += block.col(i).dot(block.col(j));

@@ -56,7 +56,7 @@ class MultigridCycle {
         : halo(matrix.halo()), starts(matrix.rows().owned() + 1), upper(matrix.rows().owned()) {
       const Vector scale = square ? matrix.diagonal() : Vector::Zero(matrix.rows().owned());
       matrix.for_each([&](Index row, Index column, double value) {
-        if (std::abs(value) <= 1e-13 * scale[row] || (square && row == column)) return;
+        if (std::abs(value) <= negligible_entry * scale[row] || (square && row == column)) return;
         ++starts[row + 1];
         upper[row] += column < row ? 1 : 0;
         columns.push_back(column);

@@ -25,7 +25,8 @@ class SlicedMatrix {
     const Vector diagonal = matrix.diagonal();
     const auto each_entry = [&](const auto& visit) {
       matrix.for_each([&](Index row, Index column, double value) {
-        if (row != column && std::abs(value) > 1e-13 * diagonal[row]) visit(row, column, value);
+        if (row != column && std::abs(value) > negligible_entry * diagonal[row])
+          visit(row, column, value);
       });
     };
     std::vector<Index> lengths(size_);

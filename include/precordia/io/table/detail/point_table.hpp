@@ -99,12 +99,13 @@ class PointTable {
         continue;
       }
       const auto best = std::ranges::find_first_of(known, words) - known.begin();
-      const bool worded = words.size() > 1 && best < std::ssize(known);
-      ranked.emplace_back(2 * best + (worded ? 1 : 0), column);
+      const bool among_other_words = words.size() > 1 && best < std::ssize(known);
+      ranked.emplace_back(2 * best + (among_other_words ? 1 : 0), column);
     }
     std::ranges::sort(ranked);
     const bool tied = ranked.size() > 1 && ranked[0].first == ranked[1].first;
-    if (ranked.empty() || tied || (ranked[0].first == 2 * known.size() && ranked[0].second > 0)) {
+    constexpr std::size_t unknown_rank = 2 * known.size();
+    if (ranked.empty() || tied || (ranked[0].first == unknown_rank && ranked[0].second > 0)) {
       table_.fail(header, "it is not clear which column holds the names: head one \"name\".");
     }
     name_column_ = ranked[0].second;
