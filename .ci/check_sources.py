@@ -21,6 +21,7 @@ LAYERS = "core mesh linalg fem cell time anatomy meshing tissue heart transfer t
 # Released names for the headers of `meshing`, which they include.
 ALIASES = {LIBRARY / "anatomy" / "builtin.hpp", LIBRARY / "anatomy" / "meshing.hpp"}
 MOST_FILES = 25
+RELEASED_EXAMPLES = ROOT / "tests" / "package" / "released" / "0.1.0" / "examples"  # they are never edited
 SLOTS = threading.Semaphore(min(os.cpu_count() or 1, 4))
 
 
@@ -114,7 +115,7 @@ def header_faults(flags: list[str], scratch: Path) -> list[str]:
 
 def tidy_faults(folders: list[str], flags: list[str], scratch: Path) -> list[str]:
     """Lints all the folders' sources as one, since the library's headers take most of the time."""
-    sources = sorted(path for folder in folders for path in (ROOT / folder).rglob("*.cpp"))
+    sources = sorted(path for folder in folders for path in (ROOT / folder).rglob("*.cpp") if RELEASED_EXAMPLES not in path.parents)
     joined = scratch / f"{folders[0]}.cpp"
     joined.write_text("#define CATCH_CONFIG_RUNNER\n" + "".join(
         f'#undef main\n#define main main_{number}\n#include "{path}"  // NOLINT\n' for number, path in enumerate(sources)))
@@ -129,7 +130,9 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(3) as pool:
         jobs = []
         if "tidy" in checks:
-            jobs += [pool.submit(tidy_faults, folders, flags, Path(scratch)) for folders in (["tests"], ["examples", "benchmarks"])]
+            # The examples bring in the code of cases, which the tests link to.
+            jobs.append(pool.submit(tidy_faults, ["tests"], flags, Path(scratch)))
+            jobs.append(pool.submit(tidy_faults, ["examples", "benchmarks"], [*flags, "-UPRECORDIA_COMPILED_CASES"], Path(scratch)))
         if "headers" in checks:
             jobs.append(pool.submit(header_faults, flags, Path(scratch)))
         faults += [fault for job in jobs for fault in job.result()]

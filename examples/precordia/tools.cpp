@@ -7,9 +7,6 @@
 #include <string>
 
 #include "commands.hpp"
-#include "precordia/io/mesh/mesh_file.hpp"
-#include "precordia/io/table/csv.hpp"
-#include "precordia/mesh/summary.hpp"
 
 namespace precordia::cli {
 namespace {
@@ -44,7 +41,7 @@ void mesh_command(const Arguments& arguments, const Communicator& comm, Console&
 }
 
 void info_command(const Arguments& arguments, const Communicator& /*comm*/, Console& console) {
-  const MeshSummary summary = summary_of(read_mesh(arguments.first));
+  const MeshSummary summary = summarise_mesh_file(arguments.first);
   Json info{{"nodes", summary.nodes},
             {"tetrahedra", summary.tetrahedra},
             {"triangles", summary.triangles},
@@ -75,18 +72,9 @@ void cell_command(const Arguments& arguments, const Communicator& /*comm*/, Cons
 }
 
 void compare_command(const Arguments& arguments, const Communicator& /*comm*/, Console& console) {
-  const Signals reference = read_signals(arguments.first);
-  const Signals other = read_signals(arguments.second);
-  Comparison result;
-  try {
-    result = compare(reference, other);
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{} and {}: {}", arguments.first.string(),
-                                 arguments.second.string(), error.what()));
-  }
-  console.print(csv_table(result));
-  if (result.leads.size() < std::max(reference.names.size(), other.names.size()) ||
-      reference.times != other.times) {
+  const auto [result, whole, table] = compare_files(arguments.first, arguments.second);
+  console.print(table);
+  if (!whole) {
     console.say(fmt::format("Compared the {} leads that both files have, from {:g} to {:g} ms.",
                             result.leads.size(), result.start, result.end));
   }

@@ -4,6 +4,7 @@
 
 #include "precordia/cases/case.hpp"
 #include "precordia/cases/cell_names.hpp"
+#include "precordia/cases/files.hpp"
 #include "precordia/cases/meshing.hpp"
 #include "precordia/cases/run.hpp"
 #include "precordia/core/environment.hpp"

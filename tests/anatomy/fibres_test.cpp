@@ -1,5 +1,5 @@
 #ifdef PRECORDIA_HAS_GMSH
-#include "precordia/anatomy/fibres.hpp"
+#include "precordia/anatomy/detail/fibre_frames.hpp"
 #include "precordia/meshing/builtin.hpp"
 #include "support/catch.hpp"
 #include "support/ranks.hpp"

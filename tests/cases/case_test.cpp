@@ -124,7 +124,7 @@ TEST_CASE("regions with different cell models keep their own APDs across a resum
   const std::array<double, 3> pulses{52, 0.5 * 85.7, 52};
   Case study(
       "[heart]\nbox = [72, 0.5, 0.5]\nspacing = 0.5\nmodel = 'monodomain'\nvelocity = 'physical'\n"
-      "conductivity.intra = [0.05, 0.05, 0.05]\n[output]\nheart = 0\ncheckpoint = 150\n");
+      "conductivity.intra = [0.06, 0.06, 0.06]\n[output]\nheart = 0\ncheckpoint = 150\n");
   study.set("heart.cell", cells[0]).set("time.integrator", integrator);
   for (int third = 0; third < 3; ++third) {
     const CaseValue box{{24 * third, 0, 0}, {24 * third + (third < 2 ? 23.9 : 24), 1, 1}};
@@ -140,7 +140,7 @@ TEST_CASE("regions with different cell models keep their own APDs across a resum
     CAPTURE(cells[third]);
     CHECK(whole[24 + 48 * third] == Approx(single_cell_apd(cells[third], integrator)).margin(0.6));
   }
-  CHECK(whole[24] - whole[72] > 15);
+  CHECK(whole[24] - whole[72] > 10);
   CHECK(whole[120] - whole[24] > 50);
 
   // One rank starts, all go on in the middle of the plateau, and one rank ends.

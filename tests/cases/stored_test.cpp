@@ -29,6 +29,14 @@ struct Sample {
     return run_case(study, world, {folder / "out", ExistingResults::resume});
   }
 
+  /// The case that replays a run of the sample with a torso, whose border zone has half the
+  /// coupling.
+  Case replay(const fs::path& fields) const {
+    Case recorded = study;
+    recorded.set("heart.model", "recorded").set("heart.vm", fields).set("time.end", 4);
+    return recorded.set("region.1.kind", "plain").set("region.1.coupling", 0.5);
+  }
+
   detail::Rows<double> dataset(const fs::path& file, const std::string& name) const {
     return detail::Hdf5File(file, detail::Hdf5File::Mode::read, world).read<double>(name);
   }
@@ -89,11 +97,7 @@ TEST_CASE("a stored run resumes to the result that its release gave", "[stored][
 TEST_CASE_METHOD(Sample, "stored fields, maps and lead fields agree with the stored tables",
                  "[stored][mpi]") {
   const Signals potentials = read_signals(stored / "stopped/potentials.csv");
-  const CaseResults replayed = run_case(Case(study)
-                                            .set("heart.model", "recorded")
-                                            .set("heart.vm", stored / "stopped/heart.xdmf")
-                                            .set("time.end", 4),
-                                        world);
+  const CaseResults replayed = run_case(replay(stored / "stopped/heart.xdmf"), world);
   CHECK(difference(replayed.potentials.values, potentials.values) < 1e-4);
 
   const Eigen::MatrixXd lead_fields =
@@ -165,8 +169,7 @@ TEST_CASE_METHOD(Sample, "a file of a newer version is refused, and nothing is c
   CHECK(files() == before);
 
   if (name == "heart.h5") {
-    CHECK_THROWS_WITH(check_case(study.set("heart.model", "recorded").set("heart.vm", file), world),
-                      says("Use a newer Precordia"));
+    CHECK_THROWS_WITH(check_case(replay(file), world), says("Use a newer Precordia"));
     CHECK_THROWS_WITH(read_mesh(folder / "out/heart.xdmf"), says("Use a newer Precordia"));
   }
   if (name == "lead_fields.h5")

@@ -9,10 +9,12 @@ import unittest
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "program"))
-from support import MPIEXEC, ProgramTest, read_table
+from support import MPIEXEC, ProgramTest, mean_rmse, read_table
 
 SOURCE = Path(__file__).resolve().parents[2]
+RELEASED = SOURCE / "tests" / "package" / "released" / "0.1.0"
 BUILD = Path(os.environ["PRECORDIA_BUILD_DIR"])
+NINJA = ["-G", "Ninja"] if shutil.which("ninja") else []
 
 
 def shell(*words, status=0, **options):
@@ -23,10 +25,10 @@ def shell(*words, status=0, **options):
 
 
 class Package(ProgramTest):
-    def build(self, source, *arguments, jobs=1):
+    def build(self, source, *arguments, jobs=1, targets=("all",)):
         folder = self.fresh()
-        shell("cmake", "-S", source, "-B", folder, "-DCMAKE_CXX_FLAGS=-O1", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", *arguments)
-        shell("cmake", "--build", folder, "--parallel", jobs)
+        shell("cmake", "-S", source, "-B", folder, *NINJA, "-DCMAKE_CXX_FLAGS=-O1", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", *arguments)
+        shell("cmake", "--build", folder, "--parallel", jobs, "--target", *targets)
         self.assertNotRegex((folder / "compile_commands.json").read_text(), "-march|fast-math|_test")
         return folder
 
@@ -34,10 +36,17 @@ class Package(ProgramTest):
         # An approaching wave is positive.
         self.assertRegex(shell(program), r"\n10 ms: (0\.[1-9]|[1-9])")
 
-    def test_installed(self):
+    def build_against_installed(self, examples, targets=("all",)):
         prefix = self.fresh()
         shell("cmake", "--install", BUILD, "--prefix", prefix)
-        built = self.build(shutil.copytree(SOURCE / "examples", self.scratch / "examples"), f"-DCMAKE_PREFIX_PATH={prefix}", jobs=2)
+        return self.build(shutil.copytree(examples, self.fresh() / "examples"), f"-DCMAKE_PREFIX_PATH={prefix}", jobs=2, targets=targets)
+
+    def test_released_names(self):
+        gmsh = ["-DPRECORDIA_HAS_GMSH"] if "PRECORDIA_HAS_GMSH" in os.environ else []
+        shell(*os.environ["PRECORDIA_COMPILE"].split("|"), *gmsh, "-fsyntax-only", RELEASED / "names" / "names.cpp")
+
+    def test_released_examples(self):
+        built = self.build_against_installed(RELEASED / "examples")
         self.assert_first_example_runs(built / "01_first_ecg")
         shell(built / "03_own_ionic_model")
         shell(MPIEXEC, "-n", 2, built / "05_host_simulator")
@@ -51,6 +60,34 @@ class Package(ProgramTest):
             self.assertGreater(max(ecg["II"]), 0.3)
             self.assertLess(min(ecg["V1"]), -0.3)
             self.assertTrue((out / "bspm.xdmf").exists())
+
+    def test_examples(self):
+        """Those that are the same as a released one are left to its test."""
+        released = {path.read_bytes() for path in (RELEASED / "examples").glob("*.cpp")}
+        built = self.build_against_installed(SOURCE / "examples", [path.stem for path in (SOURCE / "examples").glob("*.cpp") if path.read_bytes() not in released])
+
+        sample = SOURCE / "tests" / "program" / "stored" / "1-torso"
+        out = self.fresh()
+        printed = shell(MPIEXEC, "-n", 2, built / "06_run_a_case", sample / "case.toml", "time.end=24", cwd=out)
+        wanted = read_table(sample / "whole" / "ecg.csv")
+        ranges = re.findall(r"^(\w+): from (\S+) to (\S+) mV", printed, re.MULTILINE)
+        self.assertEqual(len(ranges), 12, printed)
+        for lead, lowest, highest in ranges:
+            self.assertAlmostEqual(float(lowest), min(wanted[lead]), delta=2e-3)
+            self.assertAlmostEqual(float(highest), max(wanted[lead]), delta=2e-3)
+        self.assertEqual(list(out.iterdir()), [])
+
+        if "PRECORDIA_HAS_GMSH" in os.environ:
+            folder = self.demo_files()
+            files = [folder / name for name in ("heart.msh", "torso.msh", "electrodes.csv")]
+            ecgs = []
+            for ranks in (1, 3):
+                shell(MPIEXEC, "-n", ranks, built / "07_own_ep_model", *files, cwd=out)
+                ecgs.append(read_table(out / "ecg.csv"))
+            self.assertLess(mean_rmse(*ecgs), 1e-3)
+            self.assert_between(max(ecgs[0]["II"][:120]), 0.5, 3)
+            self.assert_between(min(ecgs[0]["V1"][:120]), -3, -0.5)
+            self.assertGreater(max(ecgs[0]["V5"][200:]), 0.05)
 
     @unittest.skipUnless((SOURCE / ".git").exists(), "needs a git checkout")
     def test_fetched(self):

@@ -7,6 +7,7 @@
 #include "precordia/heart/detail/anatomy_fields.hpp"
 #include "precordia/heart/ep_model.hpp"
 #include "precordia/heart/extracellular.hpp"
+#include "precordia/tissue/stimulation.hpp"
 
 namespace precordia {
 
@@ -63,9 +64,9 @@ class VmDriven {
     return all;
   }
 
-  /// The model's Vm, checked after it was made, and after each step.
   [[nodiscard]] Vector vm() const { return model_.vm(); }
 
+  /// It throws, on all ranks, if Vm is then not finite or of the wrong size.
   void advance_to(double end) {
     model_.advance_to(end);
     require_sound_vm();

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "precordia/core/detail/text.hpp"
+#include "precordia/linalg/convergence.hpp"
 #include "precordia/linalg/detail/projection.hpp"
 #include "precordia/linalg/fields.hpp"
 #include "precordia/linalg/sparse_matrix.hpp"
@@ -19,13 +20,6 @@ concept LinearSolver = std::constructible_from<T, const DistributedMatrix&> &&
                        requires(T solver, const Fields& residual) {
                          { solver(residual) } -> std::same_as<Fields>;
                        };
-
-/// When an elliptic solve stops.
-struct Convergence {
-  double tolerance =
-      1e-5;  ///< on the preconditioned residual, relative to the solution's energy norm
-  int max_iterations = 500;  ///< beyond which the solve throws
-};
 
 namespace detail {
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "precordia/time/detail/pulses.hpp"
+#include "precordia/tissue/early_sites.hpp"
 #include "precordia/tissue/myocardium.hpp"
-#include "precordia/tissue/stimulus.hpp"
 
 namespace precordia {
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
 #include "precordia/anatomy/zone.hpp"
 
@@ -19,48 +18,5 @@ struct Stimulus {
 
 /// Which bundle branches reach the ventricles.
 enum class Conduction { normal, lbbb, rbbb };
-
-/// Collective. The sites that fire first in a human heart, after Durrer et al. (Circulation 41:899,
-/// 1970). They fire every `period` ms, or once if that is 0.
-inline std::vector<Stimulus> early_sites(const Heart& heart,
-                                         Conduction conduction = Conduction::normal,
-                                         double period = 0) {
-  struct Site {
-    const char* name;
-    Location location;
-    double start;
-  };
-  // Within the areas that they describe, these places give a normal axis on hearts of very
-  // different build.
-  const std::array<Site, 5> sites{{
-      {"left septal", {Ventricle::left, 0.75, 0, 0, true}, 0},
-      {"left anterior paraseptal", {Ventricle::left, 0.85, 0, 55, false}, 0},
-      {"left posterior paraseptal", {Ventricle::left, 0.45, 0, -55, false}, 5},
-      {"right anterior", {Ventricle::right, 0.7, 0, 40, false}, 10},
-      {"right septal", {Ventricle::right, 0.3, 0, -10, true}, 15},
-  }};
-  detail::anatomy_of(heart).review_unit(detail::ventricles_size);
-  const detail::Ventricles& ventricles = detail::anatomy_of(heart).ventricles(
-      "placing the early sites (a stimulus can be listed instead)");
-  // A site must hold enough nodes to fire its neighbours, however coarse the mesh.
-  const double radius = std::max(4.0, 1.2 * detail::element_size(heart.mesh()));
-  std::vector<Stimulus> stimuli;
-  for (const Site& site : sites) {
-    const bool left = site.location.ventricle == Ventricle::left;
-    if (conduction == (left ? Conduction::lbbb : Conduction::rbbb) ||
-        (!left && !ventricles.has_right))
-      continue;
-    stimuli.push_back({.zone = {.sphere = Sphere{site.location, radius}},
-                       .start = site.start,
-                       .period = period,
-                       .label = detail::text("the ", site.name, " site")});
-  }
-  if (stimuli.empty()) {
-    throw InputError(heart.mesh().name +
-                     ": has no right ventricle, so with heart.conduction = \"lbbb\" nothing fires. "
-                     "List a stimulus.");
-  }
-  return stimuli;
-}
 
 }  // namespace precordia

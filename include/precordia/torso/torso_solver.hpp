@@ -1,31 +1,13 @@
 #pragma once
 
 #include <concepts>
-#include <map>
-#include <variant>
-#include <vector>
 
 #include "precordia/fem/medium.hpp"
 #include "precordia/fem/space.hpp"
+#include "precordia/torso/torso_params.hpp"
 #include "precordia/transfer/interface.hpp"
 
 namespace precordia {
-
-/// The Params of both torso policies.
-struct TorsoParams {
-  /// In S/m: one value, or one for each tag of the tetrahedra.
-  std::variant<double, std::map<int, double>> conductivity = 0.2;
-  /// The tags of the triangles that meet the heart; the rest of the cavity is insulated. By
-  /// default, all the boundary but the skin.
-  std::vector<int> interface;
-  int order = 1;       ///< of the elements: 1 or 2
-  Convergence solver;  ///< for the torso, and for the heart's extracellular potential
-};
-
-namespace detail {
-/// The largest solver.tolerance that gives usable potentials.
-inline constexpr double loosest_tolerance = 0.01;
-}  // namespace detail
 
 /// The torso-solver role. All its functions are collective.
 ///

@@ -6,9 +6,9 @@
 #include <utility>
 #include <vector>
 
+#include "precordia/anatomy/detail/heart_surfaces.hpp"
 #include "precordia/anatomy/detail/long_axis.hpp"
-#include "precordia/anatomy/surfaces.hpp"
-#include "precordia/anatomy/ventricles.hpp"
+#include "precordia/anatomy/detail/ventricles.hpp"
 #include "precordia/fem/detail/assembly.hpp"
 #include "precordia/fem/detail/dirichlet.hpp"
 #include "precordia/linalg/amg.hpp"

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "precordia/anatomy/detail/coordinates.hpp"
+#include "precordia/anatomy/detail/heart_surfaces.hpp"
 #include "precordia/anatomy/detail/surface_detection.hpp"
-#include "precordia/anatomy/surfaces.hpp"
 #include "precordia/mesh/detail/validation.hpp"
 #include "precordia/mesh/length_unit.hpp"
 #include "precordia/mesh/refinement.hpp"

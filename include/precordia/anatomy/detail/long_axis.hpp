@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include "precordia/anatomy/surfaces.hpp"
-#include "precordia/anatomy/ventricles.hpp"
+#include "precordia/anatomy/detail/heart_surfaces.hpp"
+#include "precordia/anatomy/detail/ventricles.hpp"
 #include "precordia/mesh/detail/boundary.hpp"
 
 namespace precordia::detail {

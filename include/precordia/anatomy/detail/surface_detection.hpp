@@ -9,8 +9,8 @@
 
 #include "precordia/anatomy/detail/cavities.hpp"
 #include "precordia/anatomy/detail/flat_base.hpp"
+#include "precordia/anatomy/detail/heart_surfaces.hpp"
 #include "precordia/anatomy/detail/ventricle_shape.hpp"
-#include "precordia/anatomy/surfaces.hpp"
 #include "precordia/core/detail/text.hpp"
 #include "precordia/mesh/detail/closest_point.hpp"
 

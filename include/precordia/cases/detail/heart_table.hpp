@@ -5,6 +5,7 @@
 #include <string>
 
 #include "precordia/cases/detail/zone_tables.hpp"
+#include "precordia/mesh/length_unit.hpp"
 
 // The [heart] of a case.
 

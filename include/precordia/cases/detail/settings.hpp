@@ -7,11 +7,12 @@
 #include <string>
 #include <vector>
 
+#include "precordia/anatomy/surfaces.hpp"
 #include "precordia/cases/case.hpp"
 #include "precordia/cases/detail/linkage.hpp"
 #include "precordia/coupling/lead_fields.hpp"
 #include "precordia/tissue/propagation.hpp"
-#include "precordia/torso/torso_solver.hpp"
+#include "precordia/torso/torso_params.hpp"
 
 namespace precordia::detail {
 

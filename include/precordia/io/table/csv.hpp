@@ -4,7 +4,6 @@
 #include <charconv>
 #include <cmath>
 #include <filesystem>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,7 +12,6 @@
 #include "precordia/core/error.hpp"
 #include "precordia/core/geometry.hpp"
 #include "precordia/core/signals.hpp"
-#include "precordia/ecg/comparison.hpp"
 #include "precordia/io/detail/text_file.hpp"
 #include "precordia/io/table/detail/igb.hpp"
 #include "precordia/io/table/detail/point_table.hpp"
@@ -93,24 +91,6 @@ inline void write_csv(const std::filesystem::path& path, const Signals& signals)
   }
   out += '\n';
   detail::write_atomically(path, out);
-}
-
-/// A table of `lead,rmse,correlation`, and then their `mean`. An undefined figure is left empty.
-inline std::string csv_table(const Comparison& comparison) {
-  std::ostringstream out;
-  out.imbue(std::locale::classic());
-  out << std::fixed << "lead,rmse,correlation\n";
-  const auto row = [&out](const Comparison::Lead& lead) {
-    out << detail::csv_field(lead.name);
-    for (const std::optional<double>& value : {lead.rmse, lead.correlation}) {
-      out << ',';
-      if (value) out << *value;
-    }
-    out << '\n';
-  };
-  for (const Comparison::Lead& lead : comparison.leads) row(lead);
-  row({"mean", comparison.mean_rmse, comparison.mean_correlation});
-  return out.str();
 }
 
 /// Writes electrodes or probes as `name,x,y,z`, in mm.

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <optional>
 #include <vector>
 
+#include "precordia/linalg/detail/dense_solve.hpp"
 #include "precordia/linalg/fields.hpp"
 #include "precordia/linalg/sparse_matrix.hpp"
 
@@ -161,8 +161,7 @@ class MultigridCycle {
       dense(matrix.rows().first() + row, matrix.halo().global(column)) = value;
     });
     reduce(matrix.rows().comm(), {dense.data(), static_cast<std::size_t>(dense.size())}, MPI_SUM);
-    const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(n, n);
-    return Eigen::LDLT<Eigen::MatrixXd>(dense).solve(identity);
+    return solve_dense(dense, Eigen::MatrixXd::Identity(n, n));
   }
 
   [[gnu::noinline]] void solve_directly(Level& level, int width) const {

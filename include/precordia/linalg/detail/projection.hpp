@@ -1,10 +1,10 @@
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <vector>
 
+#include "precordia/linalg/detail/dense_solve.hpp"
 #include "precordia/linalg/fields.hpp"
 
 namespace precordia::detail {
@@ -65,21 +65,24 @@ inline Eigen::MatrixXd solve_semidefinite(const Eigen::MatrixXd& matrix,
   Vector pivots = symmetric.diagonal();
   const double least_pivot = rank_tolerance * pivots.maxCoeff();
   std::vector<Index> chosen;
-  Eigen::LDLT<Eigen::MatrixXd> factors;
+  const auto chosen_rows = [&chosen](const Eigen::MatrixXd& whole) {
+    Eigen::MatrixXd rows(chosen.size(), whole.cols());
+    for (Index k = 0; k < count(chosen); ++k) rows.row(k) = whole.row(chosen[k]);
+    return rows;
+  };
+  Eigen::MatrixXd block;  // the chosen rows and columns
   for (Index next = 0; count(chosen) < pivots.size() && pivots.maxCoeff(&next) > least_pivot;) {
     chosen.push_back(next);
-    const Eigen::MatrixXd rows = symmetric(chosen, Eigen::all);
-    const Eigen::MatrixXd block = rows(Eigen::all, chosen);
-    const Eigen::MatrixXd solved = factors.compute(block).solve(rows);
+    const Eigen::MatrixXd rows = chosen_rows(symmetric);
+    block = chosen_rows(rows.transpose());
+    const Eigen::MatrixXd solved = solve_dense(block, rows);
     for (Index j = 0; j < pivots.size(); ++j)
       pivots[j] = symmetric(j, j) - rows.col(j).dot(solved.col(j));
     for (const Index j : chosen) pivots[j] = 0;
   }
   Eigen::MatrixXd solution = Eigen::MatrixXd::Zero(right.rows(), right.cols());
-  if (chosen.empty()) return solution;
-  const Eigen::MatrixXd chosen_right = right(chosen, Eigen::all);
-  const Eigen::MatrixXd chosen_solution = factors.solve(chosen_right);
-  solution(chosen, Eigen::all) = chosen_solution;
+  const Eigen::MatrixXd solved = solve_dense(block, chosen_rows(right));
+  for (Index k = 0; k < count(chosen); ++k) solution.row(chosen[k]) = solved.row(k);
   return solution;
 }
 

@@ -4,6 +4,9 @@
 #include <string_view>
 #include <vector>
 
+#include "precordia/core/communicator.hpp"
+#include "precordia/core/detail/text.hpp"
+#include "precordia/mesh/mesh.hpp"
 #include "precordia/tissue/propagation.hpp"
 
 // Warnings about settings that can be run, but have no effect or are most likely mistakes.

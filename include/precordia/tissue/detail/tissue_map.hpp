@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "precordia/anatomy/detail/fibre_frames.hpp"
+#include "precordia/anatomy/detail/zone_finder.hpp"
 #include "precordia/fem/detail/assembly.hpp"
 #include "precordia/tissue/detail/reviews.hpp"
 #include "precordia/tissue/tissue.hpp"

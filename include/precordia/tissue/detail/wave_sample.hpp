@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "precordia/anatomy/fibres.hpp"
+#include "precordia/anatomy/detail/fibre_frames.hpp"
 #include "precordia/mesh/detail/boundary.hpp"
 #include "precordia/mesh/detail/closest_point.hpp"
 #include "precordia/mesh/slab.hpp"

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "precordia/cases/detail/inputs.hpp"
+#include "precordia/cases/files.hpp"
 #include "precordia/io/mesh/detail/surface_file.hpp"
 #include "precordia/io/mesh/fibre_file.hpp"
 #include "precordia/io/table/csv.hpp"
@@ -14,9 +15,10 @@
 #include "precordia/mesh/slab.hpp"
 #include "precordia/tissue/detail/reviews.hpp"
 
-// Reading the files that a case names.
+// Reading meshes and tables.
 
-namespace precordia::detail {
+namespace precordia {
+namespace detail {
 
 inline Mesh load_mesh(const MeshSource& source) {
   Mesh mesh = source.in_memory ? validated(*source.in_memory) : read_mesh(source.path);
@@ -111,6 +113,17 @@ inline std::vector<NamedPoint> checked_electrodes(std::vector<NamedPoint> electr
   return electrodes;
 }
 
+inline std::string comparison_table(const Comparison& comparison) {
+  const auto cell = [](const std::optional<double>& value) {
+    return value ? with_decimals(*value, 6) : "";
+  };
+  std::string table = "lead,rmse,correlation\n";
+  for (const auto& [name, rmse, correlation] : comparison.leads)
+    table += text(csv_field(name), ",", cell(rmse), ",", cell(correlation), "\n");
+  return table +
+         text("mean,", cell(comparison.mean_rmse), ",", cell(comparison.mean_correlation), "\n");
+}
+
 PRECORDIA_CASES_FUNCTION Inputs read_inputs(CaseSettings& settings, const Communicator& comm) {
   Inputs inputs{.heart = load_heart(settings, comm)};
   const HeartCase& heart = settings.heart;
@@ -127,4 +140,24 @@ PRECORDIA_CASES_FUNCTION Inputs read_inputs(CaseSettings& settings, const Commun
   return inputs;
 }
 
-}  // namespace precordia::detail
+}  // namespace detail
+
+PRECORDIA_CASES_FUNCTION MeshSummary summarise_mesh_file(const std::filesystem::path& path) {
+  return summary_of(read_mesh(path));
+}
+
+PRECORDIA_CASES_FUNCTION FileComparison compare_files(const std::filesystem::path& reference,
+                                                      const std::filesystem::path& other) {
+  const Signals first = read_signals(reference);
+  const Signals second = read_signals(other);
+  try {
+    const Comparison result = compare(first, second);
+    const bool whole = result.leads.size() == std::max(first.names.size(), second.names.size()) &&
+                       first.times == second.times;
+    return {result, whole, detail::comparison_table(result)};
+  } catch (const InputError& error) {
+    throw InputError(detail::text(reference.string(), " and ", other.string(), ": ", error.what()));
+  }
+}
+
+}  // namespace precordia

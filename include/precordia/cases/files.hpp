@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "precordia/cases/detail/linkage.hpp"
+#include "precordia/ecg/comparison.hpp"
+#include "precordia/mesh/summary.hpp"
+
+// A look at a case's inputs and results, as the commands info and compare give it.
+
+namespace precordia {
+
+/// In the unit of the file.
+PRECORDIA_CASES_FUNCTION MeshSummary summarise_mesh_file(const std::filesystem::path& path);
+
+struct FileComparison {
+  Comparison comparison;
+  bool whole = false;  ///< both files have the same leads and times, so nothing was left out
+  std::string table;   ///< as CSV: `lead,rmse,correlation`, and then their `mean`
+};
+
+/// Compares two tables of signals. An error names both files.
+PRECORDIA_CASES_FUNCTION FileComparison compare_files(const std::filesystem::path& reference,
+                                                      const std::filesystem::path& other);
+
+}  // namespace precordia
