@@ -2,11 +2,14 @@
 cmake_minimum_required(VERSION 3.22)
 project(precordia_examples LANGUAGES CXX)
 
-find_package(precordia REQUIRED COMPONENTS cases)
+find_package(precordia REQUIRED OPTIONAL_COMPONENTS cases)
 
-foreach(example 01_first_ecg 02_own_meshes 03_own_ionic_model 04_own_transfer 05_host_simulator
-                06_run_a_case 07_own_ep_model)
+foreach(example 01_first_ecg 02_own_meshes 03_own_ionic_model 04_own_transfer 05_host_simulator 07_own_ep_model)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE precordia::precordia)
 endforeach()
-target_link_libraries(06_run_a_case PRIVATE precordia::cases)
+
+if(TARGET precordia::cases)
+  add_executable(06_run_a_case 06_run_a_case.cpp)
+  target_link_libraries(06_run_a_case PRIVATE precordia::cases)
+endif()

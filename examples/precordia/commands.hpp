@@ -8,7 +8,6 @@
 #include "precordia/cases.hpp"
 
 // The commands, which docs/program.md describes. Each calls the library and prints what it returns.
-// Every rank calls them.
 
 namespace precordia::cli {
 
@@ -35,10 +34,13 @@ struct Arguments {
   }
 };
 
+// Every rank calls these four.
 void demo_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void run_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void check_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void mesh_command(const Arguments& arguments, const Communicator& comm, Console& console);
+
+// Rank 0 alone calls these three.
 void info_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void cell_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void compare_command(const Arguments& arguments, const Communicator& comm, Console& console);

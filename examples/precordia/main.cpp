@@ -10,6 +10,8 @@
 
 #include <CLI/CLI.hpp>
 #include <csignal>
+#include <exception>
+#include <functional>
 #include <map>
 #include <thread>
 
@@ -87,9 +89,28 @@ void add_meshing(CLI::App& command, Arguments& options) {
   command.add_flag("--overwrite", options.overwrite, "Replace the meshes that are in the folder");
 }
 
+using Command = std::function<void(const Arguments&, const Communicator&, Console&)>;
+
+/// The command on rank 0 alone. The others wait, and end with the same status.
+Command on_first_rank(const Command& command) {
+  return [command](const Arguments& arguments, const Communicator& comm, Console& console) {
+    std::exception_ptr error;
+    int status = 0;
+    try {
+      if (comm.rank() == 0) command(arguments, comm, console);
+    } catch (const std::exception& thrown) {
+      error = std::current_exception();
+      status = dynamic_cast<const InputError*>(&thrown) != nullptr ? bad_input : failure;
+    }
+    MPI_Bcast(&status, 1, MPI_INT, 0, comm.handle());
+    if (error) std::rethrow_exception(error);
+    if (status == bad_input) throw InputError("rank 0 has refused its input.");
+    if (status == failure) throw Error("rank 0 has failed.");
+  };
+}
+
 void add_commands(CLI::App& app, Arguments& o, const Communicator& comm, Console& console) {
-  const auto add = [&](const std::string& name, const std::string& help,
-                       decltype(&run_command) work) {
+  const auto add = [&](const std::string& name, const std::string& help, const Command& work) {
     return app.add_subcommand(name, help)->callback([&o, &comm, &console, work] {
       work(o, comm, console);
     });
@@ -113,12 +134,13 @@ void add_commands(CLI::App& app, Arguments& o, const Communicator& comm, Console
                    mesh_command),
               o);
 
-  CLI::App* info = add("info", "Describe a mesh, in the unit of its file", info_command);
+  CLI::App* info =
+      add("info", "Describe a mesh, in the unit of its file", on_first_rank(info_command));
   info->add_option("MESH", o.first, "A mesh file")->required();
   info->add_flag("--json", o.json, "Print JSON");
 
-  CLI::App* cell =
-      add("cell", "Run one cell, stimulated at 10 ms, and print its states", cell_command);
+  CLI::App* cell = add("cell", "Run one cell, stimulated at 10 ms, and print its states",
+                       on_first_rank(cell_command));
   cell->add_option("MODEL", o.cell, fmt::format("{}", fmt::join(cell_names(), ", ")))->required();
   cell->add_option("--end", o.protocol.end, "End time (default: 500)")->type_name("MS");
   cell->add_option("--step", o.protocol.step, "Time step (default: 0.05)")->type_name("MS");
@@ -129,7 +151,7 @@ void add_commands(CLI::App& app, Arguments& o, const Communicator& comm, Console
 
   CLI::App* compare =
       add("compare", "Print the relative rmse and the correlation of B against A, lead by lead",
-          compare_command);
+          on_first_rank(compare_command));
   compare->add_option("A", o.first, "The reference, as CSV")->required();
   compare->add_option("B", o.second, "The signals to judge, as CSV")->required();
 }

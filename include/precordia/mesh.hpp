@@ -1,6 +1,6 @@
 #pragma once
 
-// Meshes and fibres, and their files. It needs no MPI.
+// Meshes and fibres, and their files. MPI need not be started.
 
 #include "precordia/core/version.hpp"
 #include "precordia/io/mesh/fibre_file.hpp"

@@ -1,4 +1,5 @@
 #include "precordia/cell/mitchell_schaeffer.hpp"
+#include "precordia/cell/ttp06.hpp"
 #include "precordia/heart/bidomain.hpp"
 #include "precordia/heart/pseudo_bidomain.hpp"
 #include "precordia/heart/recorded.hpp"
@@ -63,10 +64,15 @@ TEST_CASE_METHOD(Setup, "each doubtful setting gives one warning, and a sound ru
   CHECK_THAT((warnings<EP, OneWayTorso<>>()), says("one-way coupling insulates the heart"));
 }
 
-TEST_CASE_METHOD(Setup, "a tuned bidomain, and a given potential in a two-way torso, are warned of",
+TEST_CASE_METHOD(Setup,
+                 "tuning for other cells or for a bidomain, and a given potential in a two-way "
+                 "torso, are warned of",
                  "[checks]") {
   ep.propagation.velocity = Velocity{0.4, 0.4, 0.4};
   end = 1;
+  ep.tissue.regions = {{.zone = {.box = Box{{4, 0, 0}, {6, 2, 2}}},
+                        .cell = CellModel::of<Ttp06>({Ttp06::Type::epi})}};
+  CHECK_THAT(warnings(), says("its ttp06 cells conduct at other speeds"));
   CHECK_THAT(warnings<Bidomain<MitchellSchaeffer>>(), says("scales the bidomain's conductivities"));
   const Recorded::Params given{.quantity = Recorded::Quantity::extracellular_potential,
                                .tissue = {.regions = {scar({})}}};

@@ -1,11 +1,14 @@
 #include "precordia/heart/vm_driven.hpp"
 #include "precordia/heart/recorded.hpp"
+#include "precordia/observers/checkpoint.hpp"
 #include "precordia/observers/ecg_recorder.hpp"
+#include "precordia/observers/heart_writer.hpp"
 #include "support/box_torso.hpp"
 #include "support/catch.hpp"
 #include "support/fields.hpp"
 #include "support/given_vm.hpp"
 #include "support/ranks.hpp"
+#include "support/shared_folder.hpp"
 
 namespace vm_driven_test {
 using namespace precordia;
@@ -51,6 +54,47 @@ TEST_CASE("a Vm that is not finite at one node stops every rank", "[heart][mpi]"
   };
   Given model(Heart(slab({6, 2, 2}, 1), {}, World()), {{.fibres = Orientation{}}, {faulty}});
   CHECK_THROWS_WITH(run(model, 3, 1), says("at node 62 (6, 2, 2) at 2 ms"));
+}
+
+/// A model with a state, and with a field that lies the wrong way round.
+struct Ramp {
+  struct Params {};
+  Ramp(const Myocardium& myocardium, const Params& /*params*/)
+      : values(sampled(myocardium.space().points(), [](const Point& p) { return p.x(); })) {}
+
+  [[nodiscard]] static Schedule schedule() { return {.step = 1}; }
+  [[nodiscard]] double time() const { return now; }
+  void advance_to(double end) { values *= 1 + end - std::exchange(now, end); }
+  [[nodiscard]] Vector vm() const { return values; }
+  [[nodiscard]] std::vector<OutputField> fields() const {
+    return {{"mine", OutputField::Centre::node, values.cast<float>()}};
+  }
+  [[nodiscard]] static std::vector<std::string> state_names() { return {"vm"}; }
+  [[nodiscard]] Eigen::MatrixXd state() const { return values.transpose(); }
+  void restore(double time, const Eigen::MatrixXd& state) {
+    now = time;
+    values = state.transpose();
+  }
+
+  Vector values;
+  double now = 0;
+};
+
+TEST_CASE("an author's state is saved, and their mistakes are named", "[heart][mpi]") {
+  const World world;
+  const SharedFolder folder(world);
+  const Heart heart(slab({6, 2, 2}, 1), {}, world);
+  VmDriven<Ramp> first(heart, {{.fibres = Orientation{}}});
+  first.advance_to(2);
+  write_checkpoint(folder / "state.h5", first);
+  VmDriven<Ramp> second(heart, {{.fibres = Orientation{}, .regions = {ischaemia({})}}});
+  Checkpoint(folder / "state.h5", world).restore(second);
+  CHECK(second.time() == 2);
+  CHECK(second.vm() == sampled(second.space().points(), [](const Point& p) { return 3 * p.x(); }));
+  if (world.rank() == 0)
+    CHECK_THAT(*world.warnings, says("region 1: its cell, set and scale have no effect"));
+  CHECK_THROWS_WITH(run(second, 3, 1, HeartWriter(folder / "heart.xdmf")),
+                    says("the field mine has"));
 }
 
 }  // namespace vm_driven_test

@@ -29,6 +29,12 @@ class Commands(ProgramTest):
         rows = call("compare", folder / "a.csv", folder / "b.csv").stdout.splitlines()
         self.assertEqual(rows[1:], ["I,0.100000,1.000000", "II,2.000000,-1.000000", "mean,1.050000,0.000000"])
 
+    def test_a_command_without_a_case_runs_on_one_rank_of_many(self):
+        table = self.fresh() / "a.csv"
+        table.write_text("time_ms,I\n0,1\n1,2\n")
+        self.assertEqual(call("compare", "/dev/stdin", table, ranks=2, input=table.read_text()).stdout.count("mean,0.000000"), 1)
+        self.assertEqual(call("info", table, ranks=2, status=2).stderr.count("error: "), 1)
+
     def test_info_counts_what_the_file_has(self):
         path = self.fresh() / "one.msh"
         path.write_text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 6\n9 5 5 5\n$EndNodes\n"

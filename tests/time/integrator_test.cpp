@@ -49,7 +49,7 @@ TEST_CASE("a pulse delivers its charge at any step", "[time]") {
   for (const double step : {0.05, 0.07, 0.3, 4.0}) {
     double charge = 0;
     for (int n = 0; n * step < 28; ++n)
-      charge += step * detail::Pulses{1.01, 2, 10}.share(n * step, step);
+      charge += step * detail::Pulses{1.01, 2, 10}.on_fraction(n * step, step);
     CHECK(charge == Approx(6));
   }
 }

@@ -18,7 +18,8 @@ namespace precordia {
 /// `time()`. The Myocardium lives only as long as the constructor runs.
 ///
 /// It may also have `fields()`, `timings()`, `review_stimuli(end)` and `review_activation()` as a
-/// HeartModel does, and the members of a RestorableModel.
+/// HeartModel does, and the members of a RestorableModel. Regions that change cells give a warning,
+/// unless it has a constant `applies_region_cells` that is true.
 template <class T>
 concept VmModel = std::constructible_from<T, const Myocardium&, const typename T::Params&> &&
                   requires(T model, const T& constant) {
@@ -102,6 +103,13 @@ class VmDriven {
         model_(myocardium, params),
         field_(myocardium),
         anatomy_(detail::anatomy_fields(myocardium)) {
+    if constexpr (!requires { requires Model::applies_region_cells; }) {
+      for (const Region& region : myocardium.regions()) {
+        if (detail::changes_cells(region))
+          space_.communicator().warn(region.label +
+                                     ": its cell, set and scale have no effect on this EP model.");
+      }
+    }
     require_sound_vm();
   }
 

@@ -46,7 +46,7 @@ class HeartWriter {
   template <HeartOrCoupler Model>
   void finish(Model& model) {
     open(model);
-    write_fields(detail::heart_of(model).fields());
+    write_fields(detail::heart_of(model).space(), detail::heart_of(model).fields());
     series_->describe(names_, true);
   }
 
@@ -58,7 +58,7 @@ class HeartWriter {
     if (std::optional<Vector>(detail::heart_of(model).vm())) names_.emplace_back("vm");
     if ((CoupledModel<Model> || EpModel<Model>) && extracellular_) names_.emplace_back("ue");
     write_mesh(detail::heart_of(model).space());
-    write_fields(detail::heart_of(model).fields());
+    write_fields(detail::heart_of(model).space(), detail::heart_of(model).fields());
   }
 
   void write_mesh(const Space& space) {
@@ -95,7 +95,20 @@ class HeartWriter {
                                            : "Tetrahedron_10");
   }
 
-  void write_fields(const std::vector<OutputField>& fields) {
+  static void require_fit(const Space& space, const OutputField& field) {
+    const bool on_nodes = field.centre == OutputField::Centre::node;
+    const Index wanted = on_nodes ? detail::count(space.points()) : space.element_count();
+    detail::together(space.communicator(), [&] {
+      if (field.values.cols() == wanted && field.values.rows() > 0) return;
+      throw Error(detail::text(
+          "the field ", field.name, " has ", field.values.rows(), " rows and ", field.values.cols(),
+          " columns. Give a row for each component, and a column for each of this rank's ", wanted,
+          on_nodes ? " unknowns." : " elements."));
+    });
+  }
+
+  void write_fields(const Space& space, const std::vector<OutputField>& fields) {
+    for (const OutputField& field : fields) require_fit(space, field);
     for (const OutputField& field : fields) {
       const bool on_nodes = field.centre == OutputField::Centre::node;
       Eigen::MatrixXf values(field.values.rows(),

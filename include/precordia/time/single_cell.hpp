@@ -60,7 +60,7 @@ Signals simulate_cell(const typename Model::Params& params, const CellProtocol& 
       throw Error(detail::text("the state of ", Model::name, " is not finite at ", time,
                                " ms. Use a step shorter than ", protocol.step, " ms."));
     }
-    cell.stimulus = Model::pulse * pulses.share(time, protocol.step);
+    cell.stimulus = Model::pulse * pulses.on_fraction(time, protocol.step);
     Integrator::step(lone, {protocol.step, n == 0});
   }
   return trace;

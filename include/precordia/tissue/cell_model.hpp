@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <utility>
 
 #include "precordia/time/rush_larsen.hpp"
@@ -21,6 +22,9 @@ class CellModel {
   [[nodiscard]] static CellModel of(const typename Ionic::Params& params = {}) {
     return CellModel(detail::make_kinetics<Ionic, Integrator>(params));
   }
+
+  /// That of the ionic model, such as "ttp06".
+  [[nodiscard]] const std::string& name() const { return kinetics_.name; }
 
  private:
   friend const detail::Kinetics& detail::kinetics_of(const CellModel& model);

@@ -87,7 +87,7 @@ class Stimulation {
 
   static double on_fraction(const Site& site, double time, double length) {
     const Stimulus& s = site.stimulus;
-    return detail::Pulses{s.start, s.duration, s.period}.share(time, length);
+    return detail::Pulses{s.start, s.duration, s.period}.on_fraction(time, length);
   }
 
   Communicator comm_;

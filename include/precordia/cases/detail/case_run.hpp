@@ -50,12 +50,12 @@ class CaseRun {
     CaseResults results{.completed = advance(model)};
     {
       const Stopwatch watch(output_seconds_);
-      if (files_ != nullptr) results.maps = files_->finish(model);
+      add_heart(results);
+      if (files_ != nullptr) results.maps = files_->finish(model, results);
       if constexpr (CoupledModel<Model>) {
         if (maps_) results.maps = maps_->maps(model);
         if (settings_.output.lead_fields) results.lead_fields = simulation_.ecg->lead_fields(model);
       }
-      add_heart(results);
       together(log_.comm(), [&] { add_ecg(results); });
       if (files_ != nullptr)
         files_->write_results(results, {facts_of(settings_, simulation_), log_.all()});

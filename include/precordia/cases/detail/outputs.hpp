@@ -66,10 +66,14 @@ class OutputFiles {
     });
   }
 
-  /// Closes the series of fields, and returns the body-surface maps.
+  /// Writes the tables, which need no more solves. Then it closes the series of fields, and returns
+  /// the body-surface maps.
   template <HeartOrCoupler Model>
-  SurfaceMap finish(Model& model) {
+  SurfaceMap finish(Model& model, const CaseResults& results) {
     write_signals();
+    if (simulation_.sampling)
+      on_root(comm_,
+              [&] { write_atomically(folder_ / "activation.csv", activation_table(results)); });
     if (fields_) fields_->finish(model);
     if constexpr (CoupledModel<Model>) {
       if (maps_) maps_->finish(model);
@@ -90,8 +94,6 @@ class OutputFiles {
                         .facts = review.facts,
                         .warnings = review.warnings};
     on_root(comm_, [&] {
-      if (simulation_.sampling)
-        write_atomically(folder_ / "activation.csv", activation_table(results));
       if (!results.ecg.times.empty()) write_svg(folder_ / "ecg.svg", results.ecg);
       if (results.ecg.times.size() > 1) write_wfdb(folder_ / "ecg.hea", results.ecg);
       write_report(folder_ / "report.html", report);

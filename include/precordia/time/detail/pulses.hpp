@@ -12,7 +12,7 @@ struct Pulses {
   double period = 0;
 
   /// The fraction of a step for which the pulse is on, so that no step size changes its charge.
-  [[nodiscard]] double share(double time, double step) const {
+  [[nodiscard]] double on_fraction(double time, double step) const {
     const double on = (time_on(time + step) - time_on(time)) / step;
     return std::abs(on - std::round(on)) < 1e-7 ? std::round(on) : on;
   }

@@ -41,6 +41,7 @@ class ConductionMap {
       review_resolution(heart, tissue.order,
                         physical.minCoeff() / (settings.chi * settings.capacitance));
     if (!settings.velocity && !layered) return;
+    review_other_cells(myocardium, kinetics);
 
     const auto* uniform = std::get_if<Orientation>(&tissue.fibres);
     const Calibration calibration{heart, settings, scheme_of(kinetics, tissue, settings),
@@ -69,6 +70,16 @@ class ConductionMap {
     WaveSampler sampler;
     std::optional<Frame> uniform_fibres;
   };
+
+  static void review_other_cells(const Myocardium& myocardium, const Kinetics& tuned_for) {
+    for (const Region& region : myocardium.regions()) {
+      if (!region.cell || region.cell->name() == tuned_for.name) continue;
+      myocardium.space().communicator().warn(
+          text(region.label, ": speeds are tuned for the ", tuned_for.name,
+               " cells of heart.cell, so its ", region.cell->name(),
+               " cells conduct at other speeds. Check the activation times there."));
+    }
+  }
 
   static Scheme scheme_of(const Kinetics& kinetics, const Tissue& tissue,
                           const Propagation& settings) {

@@ -28,7 +28,7 @@ class InitialCells {
       zones_.push_back(changes_cells(region) ? myocardium.unknowns_in(region.zone, region.label)
                                              : std::vector<Index>());
       if (!region.cell) continue;
-      review_model(region, usual);
+      require_same_integrator(region, usual);
       for (const Index i : zones_.back()) group_of_[i] = count(groups_);
       groups_.push_back({.kinetics = kinetics_of(*region.cell)});
       labels.push_back(region.label);
@@ -67,17 +67,12 @@ class InitialCells {
  private:
   static constexpr double grid_intervals = 11;  // of each coordinate, for pre-pacing
 
-  void review_model(const Region& region, const Kinetics& usual) const {
+  static void require_same_integrator(const Region& region, const Kinetics& usual) {
     const Kinetics& own = kinetics_of(*region.cell);
     if (own.integrator != usual.integrator) {
       throw InputError(text(region.label, ": its cell has the integrator ", own.integrator,
                             ", and the heart has ", usual.integrator,
                             ". Give CellModel::of the heart's integrator."));
-    }
-    if (settings_.velocity && own.name != usual.name) {
-      comm_.warn(text(region.label, ": heart.velocity is tuned for ", usual.name, " cells, so its ",
-                      own.name,
-                      " cells conduct at other speeds. Check the activation times there."));
     }
   }
 

@@ -81,11 +81,12 @@ class PlanarWave {
     const FlushSubnormals guard;
     const Pulses pulse{0, 1.5, 0};
     const double timeout = 5 + 0.5 * sample_.length / expected;  // ms without any activation
-    double share = 0;
+    double fraction = 0;
     for (int n = 0;; ++n) {
       const double time = n * scheme_.step;
-      if (const double next = pulse.share(time, scheme_.step); std::exchange(share, next) != next)
-        cells->stimulate(share * stimulus);
+      if (const double next = pulse.on_fraction(time, scheme_.step);
+          std::exchange(fraction, next) != next)
+        cells->stimulate(fraction * stimulus);
       cells->step(time, {scheme_.step, n == 0}, diffusion);
       if (cells->failure)
         throw Error(cells->failure->describe("while tuning speeds", scheme_.step));

@@ -44,11 +44,12 @@ inline void prepace(CellTable& cells, const Kinetics& kinetics, const Propagatio
   const AnyDiffusion uncoupled = diffusion_in_precision<Diffusion>(settings.exact);
   const Pulses pulses{0, 1, pacing.period};
   const FlushSubnormals guard;
-  double share = 0;
+  double fraction = 0;
   for (std::int64_t n = 0; n < std::llround(pacing.beats * pacing.period / settings.step); ++n) {
     const double time = n * settings.step;
-    if (const double next = pulses.share(time, settings.step); std::exchange(share, next) != next)
-      paced->stimulate(Vector::Constant(distinct.cols(), kinetics.pulse * share));
+    if (const double next = pulses.on_fraction(time, settings.step);
+        std::exchange(fraction, next) != next)
+      paced->stimulate(Vector::Constant(distinct.cols(), kinetics.pulse * fraction));
     paced->step(time, {settings.step, n == 0}, uncoupled);
     if (paced->failure) throw Error(paced->failure->describe("in pre-pacing", settings.step));
   }

@@ -193,7 +193,7 @@ class XdmfData {
 
   /// The fields that Precordia writes can be read as a mesh. Other programs' files pass.
   static void refuse_newer_fields(hid_t file, const std::string& name) {
-    for (const char* member : {"format_version", "mesh", "fields"}) {
+    for (const char* member : {"format_version", "mesh"}) {
       if (H5Lexists(file, member, H5P_DEFAULT) <= 0) return;
     }
     const Hdf5Handle dataset(H5Dopen2(file, "format_version", H5P_DEFAULT));

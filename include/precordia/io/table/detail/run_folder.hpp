@@ -1,5 +1,7 @@
 #pragma once
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <charconv>
 #include <filesystem>
@@ -39,7 +41,8 @@ inline std::map<std::string_view, std::string_view> outer_keys(std::string_view 
 inline void refuse_newer_run(const std::filesystem::path& folder) {
   const std::filesystem::path summary = folder / "run.json";
   std::error_code ignored;
-  if (!std::filesystem::is_regular_file(summary, ignored)) return;
+  if (!std::filesystem::is_regular_file(summary, ignored) || ::access(summary.c_str(), R_OK) != 0)
+    return;
   const std::string json = read_bytes(summary);
   auto keys = outer_keys(json);
   if (!keys.contains("precordia")) return;
