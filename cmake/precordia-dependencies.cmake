@@ -39,6 +39,12 @@ if(PRECORDIA_WITH_GMSH)
     add_library(precordia::gmsh INTERFACE IMPORTED GLOBAL)
     target_include_directories(precordia::gmsh INTERFACE ${GMSH_INCLUDE_DIR})
     target_link_libraries(precordia::gmsh INTERFACE ${GMSH_LIBRARY})
+    # Gmsh has its own copy of Eigen, built for other SIMD. A program that exported Eigen's functions
+    # would replace parts of that copy, which changes its meshes and mixes two ways of allocating.
+    if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+      target_link_options(precordia::gmsh INTERFACE
+        "$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/precordia-hide-eigen.map>")
+    endif()
   endif()
 endif()
 

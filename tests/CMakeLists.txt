@@ -94,8 +94,15 @@ if(PRECORDIA_INSTALL AND TARGET precordia_program)
   foreach(use released_names released_examples examples fetched packed a_faulty_policy_gets_a_short_error)
     add_test(NAME package_${use} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/package/package_test.py Package.test_${use})
   endforeach()
-  set_tests_properties(package_released_examples package_examples PROPERTIES PROCESSORS 2)
+  set_tests_properties(package_released_examples PROPERTIES PROCESSORS 2)
 endif()
 
 get_property(tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1200)
+
+# The longest start first, so that no core waits for them at the end.
+foreach(test program_demo program_anatomies program_runs package_examples)
+  if(test IN_LIST tests)
+    set_tests_properties(${test} PROPERTIES COST 100)
+  endif()
+endforeach()

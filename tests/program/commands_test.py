@@ -4,11 +4,12 @@ import itertools
 import json
 import os
 import pty
+import shutil
 import struct
 import subprocess
 import unittest
 
-from support import SLAB, ProgramTest, call, command, read_table
+from support import PROGRAM, SLAB, ProgramTest, call, command, read_table
 
 
 class Commands(ProgramTest):
@@ -92,6 +93,12 @@ class Commands(ProgramTest):
                     (["heart.tags=1", "torso.tags=2"], [f"heart.mesh={folder / 'heart.pts'}", f"torso.mesh={folder / 'torso.pts'}"]))
         self.assertEqual(one, two)
         self.assertGreater(one["low"][0] - one["high"][0], 0.5)
+
+    @unittest.skipUnless("PRECORDIA_HAS_GMSH" in os.environ and shutil.which("ldd"), "needs Gmsh, on Linux")
+    def test_gmsh_keeps_its_own_eigen(self):
+        """The dynamic linker would give Gmsh our copy of any function that the program exports."""
+        exported = subprocess.run(["nm", "--dynamic", "--defined-only", PROGRAM], capture_output=True, text=True, check=True).stdout
+        self.assertNotRegex(exported, r" _ZNK?5Eigen")
 
     def test_a_terminal_gets_a_bar(self):
         screen, terminal = pty.openpty()
