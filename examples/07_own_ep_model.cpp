@@ -4,7 +4,8 @@
 //   sqrt((d.f / v_f)^2 + (d.s / v_s)^2 + (d.n / v_n)^2)
 //
 // in the frame of fibre, sheet and normal. Each node then follows a fixed action potential. The
-// model brings only this Vm: VmDriven adds the extracellular potential and the lead fields.
+// model brings only this Vm: VmDriven adds the extracellular potential and the lead fields. Its
+// speeds and durations are illustrations, chosen on the built-in heart.
 //
 // Run it with: mpirun -n 2 build-examples/07_own_ep_model heart.msh torso.msh electrodes.csv
 
@@ -21,10 +22,10 @@ using namespace precordia;
 class ShortestPath {
  public:
   struct Params {
-    Velocity muscle{0.8, 0.6, 0.45};  // m/s; a path along edges is longer than a straight one
-    Velocity endocardium{2.2, 2.2, 2.2};
-    double endocardial_duration = 290;  // ms, of the action potential
-    double epicardial_duration = 240;
+    Velocity muscle{0.6, 0.4, 0.25};  // m/s
+    Velocity endocardium{1.4, 1.4, 1.4};
+    double endocardial_duration = 310;  // ms, of the action potential
+    double epicardial_duration = 230;
   };
 
   ShortestPath(const Myocardium& myocardium, const Params& params)

@@ -11,12 +11,10 @@ static_assert(same_as<Vector, Eigen::VectorXd>);
 
 static_assert(std::derived_from<Error, std::runtime_error> && std::copyable<Error>);
 static_assert(std::derived_from<InputError, Error> && std::copyable<InputError>);
-static_assert(requires(const string& message) {
-  Error(message);
-  Error("message");
-  InputError(message);
-  InputError("message");
-});
+static_assert(std::constructible_from<Error, string> &&
+              std::constructible_from<Error, const char*>);
+static_assert(std::constructible_from<InputError, string> &&
+              std::constructible_from<InputError, const char*>);
 
 static_assert(same_as<Communicator::WarningHandler, std::function<void(const string&)>>);
 static_assert(std::copyable<Communicator>);

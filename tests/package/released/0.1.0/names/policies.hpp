@@ -103,7 +103,7 @@ struct MinimalTorso : Bare {
   const Space& space() const;
   const Surface& cavity() const;
   const Surface& skin() const;
-  Medium medium(const DistributedMatrix& bulk, const Interface& interface) const;
+  Medium medium(DistributedMatrix bulk, const Interface& interface) const;
   Fields solve(const Fields& given);
   Fields transposed(const Fields& weights);
 };
