@@ -58,7 +58,8 @@ class Heart {
 
   /// Collective. The point of the mesh that has the given ventricular coordinates.
   [[nodiscard]] Point position(const Location& location) const {
-    return anatomy_.ventricles("a site given by its coordinates").position(location);
+    return anatomy_.ventricles("a site given by its coordinates")
+        .position(location, anatomy_.input());
   }
 
   /// Collective. The ventricular coordinates of a node of the mesh.

@@ -81,8 +81,8 @@ double lane_sum(const Batch<Real>& batch) {
 }
 
 /// values[indices[0]], values[indices[1]], ... Plain loads beat the gather instruction on AMD Zen.
-template <std::floating_point Real>
-Batch<Real> gather(const Real* values, const Index* indices) {
+template <std::floating_point Real, std::integral Position>
+Batch<Real> gather(const Real* values, const Position* indices) {
   return [&]<std::size_t... Lane>(std::index_sequence<Lane...>) {
     return Batch<Real>(typename Batch<Real>::register_type{values[indices[Lane]]...});
   }(std::make_index_sequence<Batch<Real>::size>());

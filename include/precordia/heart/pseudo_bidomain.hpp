@@ -7,7 +7,8 @@ namespace precordia {
 
 /// The monodomain equation for Vm, and, only when it is asked for, the potential that Vm drives:
 ///   div((Di + De) grad u_e) = -div(Di grad Vm),  with zero mean over the myocardium.
-/// Tuned conductivities carry the wave; the physical ones give the potential.
+/// The speeds set the conductivities of the first equation; the physical ones give the potential.
+/// Where the mesh does not resolve the wavefront, it is tracked: see Front.
 template <IonicModel Ionic, TimeIntegrator Integrator = RushLarsen>
 class PseudoBidomain : public detail::ExcitableHeart {
  public:

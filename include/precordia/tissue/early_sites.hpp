@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "precordia/anatomy/heart.hpp"
+#include "precordia/tissue/propagation.hpp"
 #include "precordia/tissue/stimulus.hpp"
 
 namespace precordia {
@@ -51,5 +52,15 @@ inline std::vector<Stimulus> early_sites(const Heart& heart,
   }
   return stimuli;
 }
+
+namespace detail {
+
+/// Collective. The stimuli that are listed, or else the early sites.
+inline std::vector<Stimulus> stimuli_of(const Heart& heart, const Propagation& settings) {
+  return settings.stimuli.empty() ? early_sites(heart, settings.conduction, settings.period)
+                                  : settings.stimuli;
+}
+
+}  // namespace detail
 
 }  // namespace precordia

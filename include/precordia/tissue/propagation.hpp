@@ -29,11 +29,18 @@ struct Prepacing {
   double period = 800;  ///< ms
 };
 
+/// What carries a wave at given speeds in the reaction-diffusion models.
+enum class Front {
+  automatic,  ///< `diffusive` if the mesh resolves the wavefront, else `tracked`
+  tracked,    ///< its arrival is worked out by the eikonal equation, on any mesh
+  diffusive   ///< diffusion alone, with conductivities that are corrected for each element's size
+};
+
 /// How the wave is started and carried.
 struct Propagation {
   double chi = 140;           ///< membrane area in a volume, 1/mm
   double capacitance = 0.01;  ///< µF/mm²
-  /// Conductivities are tuned to give these speeds on this mesh. If empty, they apply as given.
+  /// The speeds of a planar wave. If empty, they follow from the conductivities.
   std::optional<Velocity> velocity = Velocity{};
   /// Present wherever the heart has an endocardium.
   std::optional<FastLayer> fast_layer = FastLayer{};
@@ -44,10 +51,11 @@ struct Propagation {
   /// By default ten beats for graded cells, and none for cells with a published initial state.
   std::optional<Prepacing> prepace;
   double step = 0.05;  ///< ms
-  /// P2 is always consistent. P1 is by default lumped if speeds are tuned, as that carries the
-  /// slowest waves, and else as the integrator prefers.
+  /// P2 is always consistent. P1 is by default lumped if speeds are given, and
+  /// else as the integrator prefers.
   std::optional<Mass> mass;
   bool exact = false;  ///< double precision, no tables and tight tolerances
+  Front front = Front::automatic;
 };
 
 }  // namespace precordia

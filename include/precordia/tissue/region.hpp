@@ -12,7 +12,7 @@
 namespace precordia {
 
 /// Tissue with properties of its own. Regions apply in order, each on top of those before it.
-/// Speeds are tuned for healthy tissue, so a region changes nothing outside its zone.
+/// Its speeds follow from its conductivities and its cells, as on a mesh that resolves the wave.
 struct Region {
   Zone zone;
   std::optional<Intracellular> intra;
@@ -23,6 +23,8 @@ struct Region {
   std::string label;                    ///< names it in messages
   /// Its own ionic model. The `set` and `scale` of all regions apply to it, whatever their order.
   std::optional<CellModel> cell;
+  /// Its muscle's speeds, in place of those that would follow from all changes up to here.
+  std::optional<Velocity> velocity;
 };
 
 /// Dense scar: it has no intracellular path, so it is neither excited nor a source of current.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -38,14 +39,34 @@ inline Vector harmonic_field(const Space& space, const SparseMatrix& laplacian,
   return space.gather(problem.solve(Fields(given)).values());
 }
 
-/// The nodes that an endocardium shares with the rest of the boundary.
-inline std::vector<Index> rim_of(const std::vector<Triangle>& endocardium,
+/// The nodes that an endocardium shares with the rest of the boundary, around the valves. An
+/// opening less than a third as wide as the widest is a pit or a pinhole in the mesh.
+inline std::vector<Index> rim_of(const Mesh& mesh, const std::vector<Triangle>& endocardium,
                                  const std::vector<Triangle>& boundary) {
   std::vector<int> others(nodes_of(boundary).back() + 1);
   for (const Index node : boundary | std::views::join) ++others[node];
   for (const Index node : endocardium | std::views::join) --others[node];
   std::vector<Index> rim = nodes_of(endocardium);
   std::erase_if(rim, [&others](Index node) { return others[node] == 0; });
+  std::vector<Edge> links;
+  for (const Triangle& t : endocardium) {
+    for (int k = 0; k < 3; ++k) {
+      if (others[t[k]] != 0 && others[t[(k + 1) % 3]] != 0) links.push_back({t[k], t[(k + 1) % 3]});
+    }
+  }
+  const std::vector<Index> opening = connected_parts(count(others), links);
+  std::map<Index, std::vector<Index>> members;
+  for (const Index node : rim) members[opening[node]].push_back(node);
+  std::map<Index, double> widths;  // the rms distance from the centre
+  double widest = 0;
+  for (const auto& [part, nodes] : members) {
+    Point centre = Point::Zero();
+    for (const Index node : nodes) centre += mesh.nodes[node] / count(nodes);
+    double spread = 0;
+    for (const Index node : nodes) spread += (mesh.nodes[node] - centre).squaredNorm();
+    widest = std::max(widest, widths[part] = std::sqrt(spread / count(nodes)));
+  }
+  std::erase_if(rim, [&](Index node) { return widths[opening[node]] < widest / 3; });
   return rim;
 }
 
@@ -74,12 +95,38 @@ inline Vector distances_to(const Space& space, const Mesh& mesh,
   return space.gather(distance);
 }
 
+/// Where all the elements around a node lie wholly on one surface, the potential is constant and
+/// its slope is only rounding. Such nodes take the slopes of their neighbours, ring by ring.
+inline void fill_flat_patches(const Mesh& mesh, std::vector<WallPoint>& nodes) {
+  const auto flat = [&nodes](Index node) { return nodes[node].slope.norm() < 1e-7; };
+  for (bool filled = true; filled;) {
+    std::map<Index, std::pair<Point, int>> sums;
+    for (const Tetrahedron& corners : mesh.tetrahedra) {
+      for (const Index node : corners) {
+        if (!flat(node)) continue;
+        nodes[node].slope.setZero();
+        for (const Index other : corners) {
+          if (flat(other)) continue;
+          auto& [total, terms] = sums.try_emplace(node, Point::Zero(), 0).first->second;
+          total += nodes[other].slope;
+          ++terms;
+        }
+      }
+    }
+    filled = false;
+    for (const auto& [node, sum] : sums) {
+      nodes[node].slope = sum.first / sum.second;
+      filled = filled || !flat(node);
+    }
+  }
+}
+
 /// Solves for the coordinates, after Doste et al. (2019) as recast by Piersanti et al. (2021).
 /// Collective; every rank gets the whole result.
 inline Ventricles find_coordinates(const Mesh& mesh, const HeartSurfaces& surfaces,
                                    const Communicator& comm) {
   const std::vector<Triangle> boundary = boundary_triangles(mesh);
-  const std::vector<Index> left_rim = rim_of(surfaces.lv, boundary);
+  const std::vector<Index> left_rim = rim_of(mesh, surfaces.lv, boundary);
   if (left_rim.empty()) {
     throw InputError(text(mesh.name,
                           ": the left cavity is closed, so the base cannot be placed. Cut the "
@@ -87,7 +134,7 @@ inline Ventricles find_coordinates(const Mesh& mesh, const HeartSurfaces& surfac
   }
   Ventricles result{.axis = long_axis(mesh, surfaces, left_rim), .has_right = !surfaces.rv.empty()};
   BoundaryValues base{{nodes_of(surfaces.base), 1}};
-  if (surfaces.base.empty()) base = {{left_rim, 1}, {rim_of(surfaces.rv, boundary), 1}};
+  if (surfaces.base.empty()) base = {{left_rim, 1}, {rim_of(mesh, surfaces.rv, boundary), 1}};
   base.push_back({{apex_node(mesh, surfaces, result.axis)}, 0});
 
   const Space space(mesh, 1, comm);
@@ -118,6 +165,7 @@ inline Ventricles find_coordinates(const Mesh& mesh, const HeartSurfaces& surfac
       result.nodes[node].blend(here, element.volume / volumes[node]);
     }
   }
+  fill_flat_patches(mesh, result.nodes);
   const Vector apicobasal = volume_below(along, volumes);
 
   const Vector to_left = distances_to(space, mesh, surfaces.lv);

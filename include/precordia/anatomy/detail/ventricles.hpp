@@ -102,33 +102,67 @@ struct Ventricles {
   }
 
   /// The point with the given coordinates, or the nearest that the heart has. It is a weighted mean
-  /// of nodes, so that it moves smoothly with the coordinates and not from node to node.
-  [[nodiscard]] Point position(const Location& wanted) const {
-    std::vector<std::pair<double, Index>> misses;  // squared, in mm of a typical heart
-    for (Index node = 0; node < count(nodes); ++node) {
-      if (used[node] == 0 || nodes[node].left() != (wanted.ventricle == Ventricle::left)) continue;
-      const Location here = location(nodes[node]);
-      if (wanted.ventricle == Ventricle::right && here.septum != wanted.septum) continue;
-      const Point miss(80 * (here.apicobasal - wanted.apicobasal),
-                       30 * (here.transmural - wanted.transmural),
-                       30 * degree * std::remainder(here.rotational - wanted.rotational, 360));
-      misses.emplace_back(miss.squaredNorm(), node);
+  /// over the volume of the input mesh, so it moves smoothly with the coordinates, and stays where
+  /// it is when the mesh is refined.
+  [[nodiscard]] Point position(const Location& wanted, const Mesh& input) const {
+    constexpr double reach = 12, spacing = 0.7;  // mm
+    constexpr double far = std::numeric_limits<double>::infinity();
+    const auto miss_of = [&](const WallPoint& point) {  // squared, in mm of a typical heart
+      if (point.left() != (wanted.ventricle == Ventricle::left)) return far;
+      const Location here = location(point);
+      if (wanted.ventricle == Ventricle::right && here.septum != wanted.septum) return far;
+      return Point(80 * (here.apicobasal - wanted.apicobasal),
+                   30 * (here.transmural - wanted.transmural),
+                   30 * degree * std::remainder(here.rotational - wanted.rotational, 360))
+          .squaredNorm();
+    };
+    std::pair<double, Index> nearest{far, 0};
+    for (Index node = 0; node < count(input.nodes); ++node) {
+      if (used[node] != 0) nearest = std::min(nearest, {miss_of(nodes[node]), node});
     }
-    if (misses.empty()) {
+    if (nearest.first == far) {
       throw InputError(
           "a site lies in the right ventricle, and this heart has none. Name its tag in "
           "heart.surfaces.rv, or use the left.");
     }
-    const auto [least, nearest] = std::ranges::min(misses);
-    Point total = Point::Zero();
-    double weights = 0;
-    for (const auto& [miss, node] : misses) {
-      if ((nodes[node].position - nodes[nearest].position).norm() > 12) continue;
-      const double weight = std::exp((least - miss) / 8);
-      total += weight * nodes[node].position;
-      weights += weight;
+    const Point& centre = input.nodes[nearest.second];
+    Point total = 1e-100 * centre;  // in case no sample is as near as that node
+    double weights = 1e-100;
+    for (const Tetrahedron& corners : input.tetrahedra) {
+      const auto is_near = [&](Index i) { return (input.nodes[i] - centre).norm() < reach; };
+      if (!std::ranges::any_of(corners, is_near)) continue;
+      const double size = mean_edge_length(input.nodes, corners);
+      const std::vector<WallPoint> points =
+          lattice(corners, std::min(8, static_cast<int>(size / spacing)));
+      const double volume = std::abs(signed_volume(input.nodes, corners)) / count(points);
+      for (const WallPoint& point : points) {
+        const double weight =
+            volume * std::exp(std::min(200.0, (nearest.first - miss_of(point)) / 8));
+        total += weight * point.position;
+        weights += weight;
+      }
     }
     return total / weights;
+  }
+
+ private:
+  /// Points spread evenly inside a tetrahedron, with `steps` + 1 along an edge.
+  [[nodiscard]] std::vector<WallPoint> lattice(const Tetrahedron& corners, int steps) const {
+    std::vector<WallPoint> points;
+    for (int a = 0; a <= steps; ++a) {
+      for (int b = 0; a + b <= steps; ++b) {
+        for (int c = 0; a + b + c <= steps; ++c) {
+          const std::array<int, 4> counts{a, b, c, steps - a - b - c};
+          WallPoint& point = points.emplace_back();
+          double total = 0;
+          for (int k = 0; k < 4; ++k) {
+            total += counts[k] + 0.4;
+            point.blend(nodes[corners[k]], (counts[k] + 0.4) / total);
+          }
+        }
+      }
+    }
+    return points;
   }
 };
 

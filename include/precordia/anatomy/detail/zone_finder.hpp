@@ -55,6 +55,22 @@ class ZoneFinder {
     return found;
   }
 
+  /// The fraction of the line from an unknown outside the zone to one inside that lies outside.
+  [[nodiscard]] double fraction_outside(Index outside, Index inside) const {
+    if (!zone_.tags.empty() && holds(local_.ends[outside])) return 1;  // tags end at the nodes
+    const auto wall = [this](Index i) {
+      return ventricles_ != nullptr ? ventricles_->at(local_.ends[i]) : WallPoint{local_.points[i]};
+    };
+    const WallPoint from = wall(outside), to = wall(inside);
+    double low = 0, high = 1;
+    while (high - low > 1e-5) {
+      WallPoint middle = from;
+      middle.blend(to, (low + high) / 2);
+      (in_shapes(middle.position) && in_coordinates(middle) ? high : low) = (low + high) / 2;
+    }
+    return high;
+  }
+
   /// Collective. Passes on what this rank has found, but refuses the zone if no rank has anything.
   [[nodiscard]] std::vector<Index> reached(std::vector<Index> found) const {
     const Communicator& comm = heart_.communicator();
@@ -72,6 +88,8 @@ class ZoneFinder {
   }
 
  private:
+  static constexpr double slack = 1e-9;  // so that rounding drops no node from a border
+
   [[nodiscard]] bool has_tag(Index e) const {
     return zone_.tags.empty() ||
            std::ranges::count(zone_.tags, heart_.mesh().tetrahedron_tags[local_.elements[e]]) > 0;
@@ -79,12 +97,18 @@ class ZoneFinder {
 
   template <std::size_t Count>
   [[nodiscard]] bool holds(const std::array<Index, Count>& nodes) const {
-    constexpr double slack = 1e-9;  // so that rounding drops no node from a border
-    const Point point = centroid(heart_.mesh().nodes, nodes);
-    if (zone_.sphere && !((point - centre_).norm() <= zone_.sphere->radius + slack)) return false;
-    if (zone_.box && !(box_.exteriorDistance(point) <= slack)) return false;
+    return in_shapes(centroid(heart_.mesh().nodes, nodes)) &&
+           (ventricles_ == nullptr || in_coordinates(ventricles_->at(nodes)));
+  }
+
+  [[nodiscard]] bool in_shapes(const Point& point) const {
+    return (!zone_.sphere || (point - centre_).norm() <= zone_.sphere->radius + slack) &&
+           (!zone_.box || box_.exteriorDistance(point) <= slack);
+  }
+
+  [[nodiscard]] bool in_coordinates(const WallPoint& point) const {
     if (ventricles_ == nullptr) return true;
-    const Location here = ventricles_->location(ventricles_->at(nodes));
+    const Location here = ventricles_->location(point);
     const auto within = [](const std::optional<Interval>& range, double value) {
       return !range || (value >= range->from - slack && value <= range->to + slack);
     };

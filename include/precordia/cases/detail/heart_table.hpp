@@ -133,7 +133,10 @@ inline void read_excitation(const Section& root, const Section& section, HeartCa
   wave.chi = section.number("chi", wave.chi, Sign::positive, "1/mm");
   wave.capacitance = section.number("capacitance", wave.capacitance, Sign::positive, "µF/mm²");
   read_speeds(section, heart);
-  wave.mass = section.optional_choice<Mass>("mass", {"consistent", "blended", "lumped"});
+  if (!heart.model.ends_with("eikonal"))
+    wave.front = section.choice<Front>("front", {"auto", "tracked", "diffusive"});
+  if (heart.model != "eikonal")
+    wave.mass = section.optional_choice<Mass>("mass", {"consistent", "blended", "lumped"});
   if (const Section pacing = section.table("prepace", {"beats", "period"}); pacing.present()) {
     wave.prepace = {pacing.integer("beats", std::nullopt, 0, 10000),
                     pacing.number("period", Prepacing().period, Sign::positive, "ms")};
@@ -158,9 +161,9 @@ inline HeartCase read_heart_case(const Section& root, const CaseSource& source) 
                 "refine",       "order",   "translate",   "rotate",   "surfaces",   "model",
                 "vm",           "ue",      "cell",        "fibres",   "sheets",     "fibre_angles",
                 "conductivity", "chi",     "capacitance", "velocity", "fast_layer", "conduction",
-                "period",       "prepace", "mass"});
-  HeartCase heart{
-      .model = section.choice("model", {"pseudo-bidomain", "bidomain", "monodomain", "recorded"})};
+                "period",       "prepace", "mass",        "front"});
+  HeartCase heart{.model = section.choice("model", {"pseudo-bidomain", "bidomain", "monodomain",
+                                                    "recorded", "eikonal", "reaction-eikonal"})};
   read_shape(section, source.heart, heart);
   if (has_torso(root, source, heart)) heart.motion = read_motion(section);
   const bool recorded = heart.model == "recorded";

@@ -2,6 +2,7 @@
 
 #include <sys/resource.h>
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -42,11 +43,13 @@ inline Facts facts_of(const CaseSettings& settings, const Simulation& simulation
     }
     facts.emplace_back("Cells",
                        text(cells, ", ", heart.integrator, " at ", heart.propagation.step, " ms"));
-    std::vector<std::string> speeds;
-    speeds.reserve(wave->speeds.size());
-    for (const TunedSpeed& speed : wave->speeds)
-      speeds.push_back(speed.direction + " " + with_decimals(speed.reached, 2));
-    if (!speeds.empty()) facts.emplace_back("Speeds", listed(speeds) + " m/s");
+    std::map<int, std::vector<std::string>> speeds;
+    for (const TunedSpeed& speed : wave->speeds) {
+      speeds[speed.region].push_back(speed.direction + " " +
+                                     with_decimals(speed.reached, speed.region == 0 ? 2 : 3));
+    }
+    for (const auto& [region, values] : speeds)
+      facts.emplace_back(region == 0 ? "Speeds" : text("Region ", region), listed(values) + " m/s");
   }
   if (simulation.coupled) {
     const InterfaceGap& gap = simulation.coupled->gap();
@@ -128,9 +131,11 @@ inline std::string run_summary(const CaseSettings& settings, const Simulation& s
   if (simulation.coupled)
     summary["interface_gap_mm"] = {{"mean", simulation.coupled->gap().mean},
                                    {"largest", simulation.coupled->gap().largest}};
-  for (const TunedSpeed& s : results.speeds)
-    summary["speeds"][s.direction] = {
+  for (const TunedSpeed& s : results.speeds) {
+    Json& owner = s.region == 0 ? summary["speeds"] : summary["region_speeds"][text(s.region)];
+    owner[s.direction] = {
         {"target", s.target}, {"reached", s.reached}, {"conductivity", s.conductivity}};
+  }
   summary["case"] = Json::parse(settings.resolved);
   summary["completed"] = results.completed;
   if (const std::optional<Wave> wave = simulation.heart().wave()) {

@@ -100,7 +100,7 @@ inline void read_cell_changes(const Section& section, Region& region) {
 
 /// A recorded heart has no cells, so for it only the conductivities are read.
 inline void read_regions(const Section& root, bool cells, HeartCase& heart) {
-  const Words changes{"conductivity", "coupling", "cell", "set", "scale"};
+  const Words changes{"conductivity", "coupling", "velocity", "cell", "set", "scale"};
   Words keys{"name", "kind"};
   keys.insert(keys.end(), changes.begin(), changes.end());
   for (const Section& section : root.tables("region", with_zone_keys(keys))) {
@@ -122,6 +122,10 @@ inline void read_regions(const Section& root, bool cells, HeartCase& heart) {
       region.intra = read_conductivity<Domain::intracellular>(conductivity, std::nullopt);
     if (conductivity.has("extra"))
       region.extra = read_conductivity<Domain::extracellular>(conductivity, std::nullopt);
+    if (cells && section.has("velocity")) {
+      const Point speeds = section.triple("velocity", std::nullopt, Sign::positive, "m/s");
+      region.velocity = Velocity{speeds[0], speeds[1], speeds[2]};
+    }
     if (cells) read_cell_changes(section, region);
     heart.region_cells.push_back(
         cells && section.has("cell") ? section.required_choice("cell", cell_names()) : "");

@@ -33,4 +33,11 @@ inline std::vector<OutputField> anatomy_fields(const Myocardium& myocardium) {
   return fields;
 }
 
+inline std::vector<OutputField> wave_fields(const Vector& activation,
+                                            const Vector& repolarisation) {
+  return {
+      {"activation_time", OutputField::Centre::node, activation.transpose().cast<float>()},
+      {"repolarisation_time", OutputField::Centre::node, repolarisation.transpose().cast<float>()}};
+}
+
 }  // namespace precordia::detail

@@ -1,27 +1,31 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <utility>
 
+#include "precordia/front/detail/prescribed_front.hpp"
+#include "precordia/front/detail/tracked_front.hpp"
 #include "precordia/heart/detail/bidomain_diffusion.hpp"
 #include "precordia/tissue/detail/conduction_map.hpp"
 #include "precordia/tissue/detail/explicit_diffusion.hpp"
 
-// How the three reaction-diffusion models differ.
+// How the models with cells and diffusion differ.
 
 namespace precordia::detail {
 
-enum class Equations { monodomain, pseudo_bidomain, bidomain };
+enum class Equations { monodomain, pseudo_bidomain, bidomain, reaction_eikonal };
 
 /// Null for the monodomain. In the pseudo-bidomain, tuning corrects the wave's speed and leaves the
 /// potentials alone. The bidomain has one set of tensors for both.
 inline std::shared_ptr<ExtracellularProblem> make_extracellular_field(
     Equations equations, const Myocardium& myocardium, const ConductionMap& conduction) {
   if (equations == Equations::monodomain) return nullptr;
-  const bool tuned = equations == Equations::bidomain && !conduction.speeds().empty();
+  const bool tuned = equations == Equations::bidomain && conduction.scales();
   if (tuned) {
     myocardium.space().communicator().warn(
         "tuning speeds scales the bidomain's conductivities, and with them its ECG. To keep them, "
-        "set heart.velocity = \"physical\" and heart.fast_layer = false.");
+        "set heart.velocity = \"physical\", and give no region a velocity.");
   }
   const TissueMap& map = map_of(myocardium);
   const auto tensors = [&](Eigen::Array3d Conductivities::* domain) -> TensorField {
@@ -54,6 +58,22 @@ inline AnyDiffusion make_diffusion(Equations equations, const Myocardium& myocar
   return diffusion_in_precision<MonodomainDiffusion>(
       settings.exact,
       DiffusionProblem{myocardium.space(), series, masses, lumping == 1, settings.step});
+}
+
+/// Collective. Null if diffusion carries the whole wave. It refers to the cells.
+inline std::unique_ptr<FrontDriver> make_front(Equations equations, const Myocardium& myocardium,
+                                               const Stimulation& stimulation,
+                                               const ConductionMap& conduction, CellKinds& kinds,
+                                               bool exact, Cells& cells) {
+  const std::optional<SpeedMap>& speeds = conduction.speeds();
+  if (!speeds || !(conduction.tracked() || speeds->layer().present())) return nullptr;
+  NodeTraits traits(myocardium, kinds);
+  if (equations == Equations::reaction_eikonal) {
+    const EikonalWave wave(myocardium, stimulation, *speeds, traits, kinds, exact);
+    return std::make_unique<PrescribedFront>(wave, std::move(traits), cells);
+  }
+  return std::make_unique<TrackedFront>(myocardium, stimulation, *speeds, std::move(traits),
+                                        conduction.tracked(), exact, cells);
 }
 
 }  // namespace precordia::detail

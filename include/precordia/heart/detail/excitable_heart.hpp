@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <iterator>
 #include <memory>
 #include <optional>
 #include <string>
@@ -17,7 +18,7 @@
 namespace precordia::detail {
 
 /// Steps stimuli, cells and diffusion in time. Its public functions are those of Monodomain,
-/// PseudoBidomain and Bidomain.
+/// PseudoBidomain, Bidomain and ReactionEikonal.
 class ExcitableHeart {
  public:
   ExcitableHeart(const Heart& heart, const Tissue& tissue, const Propagation& settings,
@@ -34,7 +35,7 @@ class ExcitableHeart {
   /// False at the unknowns inside scar.
   [[nodiscard]] const Eigen::ArrayX<bool>& excitable() const { return excitable_; }
 
-  /// What tuning reached, for each speed asked for.
+  /// Of the healthy tissue, the fast layer and each region, where the run holds them.
   [[nodiscard]] const std::vector<TunedSpeed>& speeds() const { return speeds_; }
 
   /// The transmembrane potential, in mV.
@@ -48,10 +49,8 @@ class ExcitableHeart {
 
   [[nodiscard]] std::vector<OutputField> fields() const {
     std::vector<OutputField> all = anatomy_;
-    all.push_back({"activation_time", OutputField::Centre::node,
-                   activation_times().transpose().cast<float>()});
-    all.push_back({"repolarisation_time", OutputField::Centre::node,
-                   repolarisation_times().transpose().cast<float>()});
+    for (OutputField& field : wave_fields(activation_times(), repolarisation_times()))
+      all.push_back(std::move(field));
     return all;
   }
 
@@ -61,11 +60,11 @@ class ExcitableHeart {
     try {
       for (auto left = static_cast<std::int64_t>(std::floor(end / step_ + 1e-6)) - steps_;
            left > 0;) {
+        if (front_ && steps_ % steps_in_plan_ == 0) plan_front();
         const bool may_stride = stride_ > 1 && steps_ % stride_ == 0;
         if (may_stride) update_last_upstroke();
         const int stride = may_stride && is_quiescent() && left >= stride_ ? stride_ : 1;
-        if (stimulation_.update(time(), step_)) cells_->stimulate(stimulation_.rates());
-        cells_->step(time(), {stride * step_, steps_ == 0}, diffusion_);
+        take_step(stride * step_);
         steps_ += stride;
         left -= stride;
         if (steps_ % steps_between_checks < stride) check_cells();
@@ -85,20 +84,24 @@ class ExcitableHeart {
   /// Collective. Warns of tissue that has not activated by now.
   void review_activation() {
     activation_review_(space_, activation_extent(space_, activation_times(), excitable_), time());
+    if (front_) front_->review();
   }
 
   /// The rows of state(), such as "vm" and "ttp06.ca_i".
   [[nodiscard]] std::vector<std::string> state_names() const {
     std::vector<std::string> names = cells_->state_names();
     names.emplace_back("last_upstroke_time");
+    if (front_) std::ranges::copy(front_->state_names(), std::back_inserter(names));
     return names;
   }
 
   /// All that changes in time, with a column for each of this rank's unknowns.
   [[nodiscard]] Eigen::MatrixXd state() const {
     Eigen::MatrixXd all = cells_->state();
-    all.conservativeResize(all.rows() + 1, all.cols());
-    all.row(all.rows() - 1).setConstant(last_upstroke_);
+    const auto cell_rows = all.rows();
+    all.conservativeResize(count(state_names()), all.cols());
+    all.row(cell_rows).setConstant(last_upstroke_);
+    if (front_) front_->save(all.bottomRows(all.rows() - cell_rows - 1));
     return all;
   }
 
@@ -111,9 +114,15 @@ class ExcitableHeart {
                             state.cols(), " cells, and this model has ", rows, " for each of ",
                             space_.points().size(), ". Resume with the case that wrote it."));
     });
-    cells_->restore(state.topRows(rows - 1));
-    last_upstroke_ = maximum(space_.communicator(), state.cols() > 0 ? state(rows - 1, 0) : 0);
+    const Index cell_rows = count(cells_->state_names());
+    cells_->restore(state.topRows(cell_rows));
+    last_upstroke_ = maximum(space_.communicator(), state.cols() > 0 ? state(cell_rows, 0) : 0);
     steps_ = std::llround(time / step_);
+    if (!front_) return;
+    // Without strides, no upstroke is ever noted.
+    front_->restore(time, (steps_in_plan_ - steps_ % steps_in_plan_) * step_,
+                    state.bottomRows(rows - cell_rows - 1),
+                    stride_ == 1 || last_upstroke_ > time - 1);
   }
 
   /// @name The rest of the EpModel role
@@ -136,20 +145,40 @@ class ExcitableHeart {
       : space_(myocardium.space()),
         step_(settings.step),
         stride_(stride_of(kinetics, settings)),
+        steps_in_plan_(stride_ *
+                       std::max(1, static_cast<int>(longest_stride / (stride_ * step_) + 1e-6))),
         excitable_(myocardium.excitable()),
         stimuli_listed_(!settings.stimuli.empty()),
-        stimulation_(myocardium,
-                     stimuli_listed_
-                         ? settings.stimuli
-                         : early_sites(myocardium.heart(), settings.conduction, settings.period)) {
-    const double lumping = lumping_of(kinetics, tissue, settings);
-    const std::vector<InitialGroup> groups = InitialCells(kinetics, myocardium, settings).groups();
-    const ConductionMap conduction(myocardium, tissue, settings, kinetics);
-    speeds_ = conduction.speeds();
+        applies_stimuli_(equations != Equations::reaction_eikonal),
+        stimulation_(myocardium, stimuli_of(myocardium.heart(), settings)) {
+    if (!applies_stimuli_) review_eikonal_front(settings, space_.communicator());
+    const Scheme scheme{tissue.order, lumping_of(kinetics, tissue, settings), step_};
+    cells_ = make_cells(InitialCells(kinetics, myocardium, settings).groups(), settings.exact);
+    CellKinds kinds(kinetics, myocardium.regions(), settings);
+    const ConductionMap conduction(myocardium, settings, scheme, kinds, !applies_stimuli_);
+    speeds_ = conduction.summary();
     anatomy_ = anatomy_fields(myocardium);
     field_ = make_extracellular_field(equations, myocardium, conduction);
-    diffusion_ = make_diffusion(equations, myocardium, conduction, settings, lumping, field_);
-    cells_ = make_cells(groups, settings.exact);
+    diffusion_ =
+        make_diffusion(equations, myocardium, conduction, settings, scheme.lumping, field_);
+    front_ =
+        make_front(equations, myocardium, stimulation_, conduction, kinds, settings.exact, *cells_);
+  }
+
+  void plan_front() {
+    const Stopwatch watch(cells_->timings.diffusion);
+    front_->plan(time(), steps_in_plan_ * step_);
+  }
+
+  void take_step(double length) {
+    if (applies_stimuli_ && stimulation_.update(time(), step_))
+      cells_->stimulate(stimulation_.rates());
+    if (front_) {
+      const Stopwatch watch(cells_->timings.diffusion);
+      front_->drive(time(), length, stimulation_.rates());
+    }
+    cells_->step(time(), {length, steps_ == 0}, diffusion_);
+    if (front_) front_->observe();
   }
 
   static Myocardium checked_myocardium(const Heart& heart, const Tissue& tissue,
@@ -165,11 +194,12 @@ class ExcitableHeart {
                       most_steps_in_stride);
   }
 
-  /// Collective, which keeps results independent of the number of ranks. A stimulus within the next
-  /// stride counts as an upstroke.
+  /// Collective, which keeps results independent of the number of ranks. A stimulus or a foot
+  /// within the next stride counts as an upstroke.
   void update_last_upstroke() {
+    const bool rising = cells_->fastest > upstroke_rate || (front_ && !front_->idle());
     if (!stimulation_.idle(time(), stride_ * step_) ||
-        maximum(space_.communicator(), cells_->fastest) > upstroke_rate)
+        maximum(space_.communicator(), rising ? 1 : 0) > 0)
       last_upstroke_ = time();
   }
 
@@ -195,10 +225,12 @@ class ExcitableHeart {
   Space space_;
   double step_;
   int stride_;
+  int steps_in_plan_;         // of the front: a whole number of strides
   double last_upstroke_ = 0;  // ms
   std::int64_t steps_ = 0;
   Eigen::ArrayX<bool> excitable_;
   bool stimuli_listed_;
+  bool applies_stimuli_;
   Stimulation stimulation_;
   ActivationReview activation_review_;
   std::vector<TunedSpeed> speeds_;
@@ -206,9 +238,10 @@ class ExcitableHeart {
   std::shared_ptr<ExtracellularProblem> field_;
   AnyDiffusion diffusion_;
   std::unique_ptr<Cells> cells_;
+  std::unique_ptr<FrontDriver> front_;  // null if diffusion carries the whole wave
 };
 
-/// The Params of all three models.
+/// The Params of all four models.
 template <IonicModel Ionic>
 struct ExcitableParams {
   Tissue tissue;

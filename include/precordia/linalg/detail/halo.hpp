@@ -50,7 +50,7 @@ class Halo {
       for (int j = 0; j < width; ++j)
         packed[k * width + j] = owned[static_cast<std::size_t>(shared_[k]) * width + j];
     }
-    exchange(packed.data(), ghosts, width);
+    exchange(sources_, readers_, packed.data(), ghosts, width);
   }
 
   /// `values`, followed by the ghosts.
@@ -61,6 +61,14 @@ class Halo {
     return result;
   }
 
+  /// The transpose of `extended`: adds each ghost to its owner's entry, and sets it to zero.
+  void return_to_owners(Vector& extended) const {
+    std::vector<double> returned(shared_.size());
+    exchange(readers_, sources_, extended.data() + layout_.owned(), returned.data(), 1);
+    extended.tail(count(ghosts_)).setZero();
+    for (std::size_t k = 0; k < shared_.size(); ++k) extended[shared_[k]] += returned[k];
+  }
+
  private:
   struct Message {
     int rank;
@@ -69,15 +77,16 @@ class Halo {
   };
 
   template <std::floating_point Real>
-  void exchange(const Real* outgoing, Real* incoming, int width) const {
+  void exchange(const std::vector<Message>& from, const std::vector<Message>& to,
+                const Real* outgoing, Real* incoming, int width) const {
     if (sources_.empty() && readers_.empty()) return;
     MPI_Datatype type = std::same_as<Real, float> ? MPI_FLOAT : MPI_DOUBLE;
     MPI_Comm comm = layout_.comm().handle();
     requests_.clear();
-    for (const Message& m : sources_)
+    for (const Message& m : from)
       MPI_Irecv(incoming + m.start * width, m.size * width, type, m.rank, 1, comm,
                 &requests_.emplace_back());
-    for (const Message& m : readers_)
+    for (const Message& m : to)
       MPI_Isend(outgoing + m.start * width, m.size * width, type, m.rank, 1, comm,
                 &requests_.emplace_back());
     MPI_Waitall(count(requests_), requests_.data(), MPI_STATUSES_IGNORE);

@@ -45,6 +45,7 @@ class CellGroup {
 
   /// Sets the stimulus, in mV/ms, until further notice. The rates are padded to whole batches.
   virtual void stimulate(const Aligned<Real>& rates) = 0;
+  virtual void stimulate(Index cell, Real rate) = 0;
   /// Runs the integrator for one step.
   virtual void step(const Step& step, Stages<Real>& stages) = 0;
   /// A column of a CellTable, with the voltage that the cell's last reaction left.
@@ -84,6 +85,13 @@ class BatchedGroup final : public CellGroup<Real> {
   void stimulate(const Aligned<Real>& rates) override {
     for (Index block = 0; block < count(blocks_); ++block)
       blocks_[block].cell.stimulus = load(&rates[block * width]);
+  }
+
+  void stimulate(Index cell, Real rate) override {
+    B& stimulus = blocks_[cell / width].cell.stimulus;
+    std::array<Real, width> rates = unpacked(stimulus);
+    rates[cell % width] = rate;
+    stimulus = B::load_unaligned(rates.data());
   }
 
   void step(const Step& step, Stages<Real>& stages) override {

@@ -47,9 +47,13 @@ class Cells {
 
   /// Sets the stimulus, in mV/ms, until further notice.
   virtual void stimulate(const Vector& rates) = 0;
+  virtual void stimulate(Index cell, double rate) = 0;
   /// Collective. Takes the step that starts at `time`. The diffusion has the cells' precision.
   virtual void step(double time, const Step& step, const AnyDiffusion& diffusion) = 0;
   [[nodiscard]] virtual Vector vm() const = 0;
+  [[nodiscard]] virtual double vm(Index cell) const = 0;
+  /// Lists the cell in `departures` after the first step that leaves it outside these voltages.
+  virtual void watch(Index cell, double lowest, double highest) = 0;
 
   /// All that changes in time, with a row for each name and a column for each cell. A cell has
   /// zeros in the rows of other ionic models.
@@ -59,6 +63,7 @@ class Cells {
 
   Vector activation;  ///< see WaveTimes
   Vector repolarisation;
+  std::vector<Departure> departures;
   double fastest = 0;  ///< the largest |dV/dt| of the last step, mV/ms
   std::optional<CellFailure> failure;
   Timings timings;
@@ -97,6 +102,19 @@ class GroupedCells final : public Cells, Stages<Real> {
     }
   }
 
+  void stimulate(Index cell, double rate) override {
+    if (groups_.size() == 1) return groups_[0].cells->stimulate(cell, static_cast<Real>(rate));
+    for (Group& group : groups_) {
+      const auto member = std::ranges::lower_bound(group.members, cell);
+      if (member != group.members.end() && *member == cell)
+        group.cells->stimulate(member - group.members.begin(), static_cast<Real>(rate));
+    }
+  }
+
+  void watch(Index cell, double lowest, double highest) override {
+    times_->watch(cell, static_cast<Real>(lowest), static_cast<Real>(highest));
+  }
+
   void step(double time, const Step& step, const AnyDiffusion& diffusion) override {
     current_ = {time + step.size, step,
                 std::get<std::shared_ptr<Diffusion<Real>>>(diffusion).get()};
@@ -104,6 +122,7 @@ class GroupedCells final : public Cells, Stages<Real> {
     {
       const Stopwatch watch(timings.cells);
       groups_.front().cells->step(step, *this);
+      times_->find_departures(vm_, time, step.size, departures);
       fastest = times_->record(vm_, time, step.size, activation, repolarisation) / step.size;
     }
     timings.cells -= timings.diffusion - before;
@@ -113,6 +132,8 @@ class GroupedCells final : public Cells, Stages<Real> {
     return Eigen::Map<const Eigen::Matrix<Real, Eigen::Dynamic, 1>>(vm_.data(), size_)
         .template cast<double>();
   }
+
+  [[nodiscard]] double vm(Index cell) const override { return vm_[cell]; }
 
   [[nodiscard]] const std::vector<std::string>& state_names() const override { return names_; }
 

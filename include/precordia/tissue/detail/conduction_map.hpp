@@ -1,11 +1,14 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
 #include <optional>
+#include <utility>
 #include <vector>
 
-#include "precordia/tissue/detail/prepacing.hpp"
-#include "precordia/tissue/detail/tuning.hpp"
-#include "precordia/tissue/myocardium.hpp"
+#include "precordia/tissue/detail/speed_map.hpp"
 
 namespace precordia::detail {
 
@@ -23,157 +26,138 @@ inline double lumping_of(const Kinetics& kinetics, const Tissue& tissue,
   return mass == Mass::lumped ? 1 : mass == Mass::blended ? 0.5 : 0;
 }
 
-/// The factors, along fibre, sheet and normal, by which tuning and the fast layer multiply each
-/// element's conductivities. It lives during set-up.
+/// How a model with diffusion carries its wave, and the factors along fibre, sheet and normal by
+/// which it multiplies each element's conductivities. It lives during set-up.
+///
+/// If the front is tracked or prescribed, the conductivities are those that would give the speeds
+/// on a fine mesh. If diffusion carries it, they are also corrected for each element's extent along
+/// each axis, as measured in a cable with the run's own scheme.
 class ConductionMap {
  public:
-  /// Collective.
-  ConductionMap(const Myocardium& myocardium, const Tissue& tissue, const Propagation& settings,
-                const Kinetics& kinetics)
-      : kinds_(myocardium.space().element_count()) {
-    const Heart& heart = myocardium.heart();
-    const bool layered =
-        settings.fast_layer &&
-        mark_layer(heart, myocardium.space(), *settings.fast_layer,
-                   settings.stimuli.empty() ? settings.conduction : Conduction::normal);
-    const Eigen::Array3d physical = map_of(myocardium).healthy().series();
-    if (!settings.velocity)
-      review_resolution(heart, tissue.order,
-                        physical.minCoeff() / (settings.chi * settings.capacitance));
-    if (!settings.velocity && !layered) return;
-    review_other_cells(myocardium, kinetics);
-
-    const auto* uniform = std::get_if<Orientation>(&tissue.fibres);
-    const Calibration calibration{heart, settings, scheme_of(kinetics, tissue, settings),
-                                  WaveSampler(heart, tissue.order),
-                                  uniform ? std::optional(frame_of(*uniform)) : std::nullopt};
-    if (const auto& v = settings.velocity)
-      factors_[muscle] =
-          tune(calibration, {v->fibre, v->sheet, v->normal}, {"fibre", "sheet", "normal"}) /
-          physical;
-    if (!layered) return;
-    factors_[fast] = tune(calibration, {settings.fast_layer->velocity}, {"fast layer"}) / physical;
-    factors_[retrograde] = factors_[muscle].max(factors_[fast] / 4);
+  /// Collective. It refers to `myocardium` and `kinds`.
+  ConductionMap(const Myocardium& myocardium, const Propagation& settings, const Scheme& scheme,
+                CellKinds& kinds, bool prescribed)
+      : myocardium_(myocardium), capacitance_(settings.chi * settings.capacitance) {
+    review_fast_layer(myocardium.heart(), settings);
+    const auto has_velocity = [](const Region& region) { return region.velocity.has_value(); };
+    scales_ = settings.velocity || std::ranges::any_of(myocardium.regions(), has_velocity);
+    tracked_ = prescribed || settings.front == Front::tracked;
+    if (scales_ || tracked_ || has_fast_layer(myocardium.heart(), settings))
+      speeds_.emplace(myocardium, settings, kinds);
+    if (tracked_) return;
+    if (!settings.velocity) review_resolution(scheme.order);
+    if (!scales_) return;
+    corrects_all_ = settings.velocity.has_value();
+    const double unresolved = unresolved_share(scheme.order);
+    tracked_ = corrects_all_ && settings.front == Front::automatic && unresolved > few;
+    if (tracked_) return;
+    if (unresolved > few) warn_of_uncertain_speeds(unresolved);
+    together(myocardium.space().communicator(), [&] {
+      for (Index e = 0; e < myocardium.space().element_count(); ++e) {
+        const Excitability* cells = (*speeds_)[e].cells;
+        if (corrected(e) && !corrections_.contains(cells))
+          corrections_[cells] = cells->size_corrections(scheme);
+      }
+    });
   }
 
-  [[nodiscard]] const Eigen::Array3d& factors(Index element) const {
-    return factors_[kinds_[element]];
+  /// Whether something other than diffusion carries the wave through the muscle.
+  [[nodiscard]] bool tracked() const { return tracked_; }
+  /// Whether any factor differs from 1.
+  [[nodiscard]] bool scales() const { return scales_; }
+  /// Empty if diffusion carries the whole wave, with the conductivities as they are given.
+  [[nodiscard]] const std::optional<SpeedMap>& speeds() const { return speeds_; }
+
+  [[nodiscard]] Eigen::Array3d factors(Index element) const {
+    if (!scales_ || !map_of(myocardium_).excitable(element)) return Eigen::Array3d::Ones();
+    const Conductor& conductor = (*speeds_)[element];
+    Eigen::Array3d result = conductor.diffusivities * capacitance_ /
+                            map_of(myocardium_).conductivities(element).series();
+    if (tracked_ || !corrected(element)) return result;
+    const Eigen::Array3d sizes = relative_sizes(element);
+    for (int k = 0; k < 3; ++k)
+      result[k] *= interpolated(corrections_.at(conductor.cells), sizes[k]);
+    return result;
   }
-  [[nodiscard]] const std::vector<TunedSpeed>& speeds() const { return speeds_; }
+
+  /// Collective. The speeds that the run holds: not those that it leaves to the mesh.
+  [[nodiscard]] std::vector<TunedSpeed> summary() const {
+    if (!speeds_) return {};
+    std::vector<TunedSpeed> all = speeds_->summary(myocardium_);
+    if (tracked_ || corrects_all_) return all;
+    std::erase_if(all, [this](const TunedSpeed& speed) {
+      return speed.region == 0 ? speed.direction != "fast layer"
+                               : !myocardium_.regions()[speed.region - 1].velocity;
+    });
+    return all;
+  }
 
  private:
-  /// What every tuning on this heart has in common.
-  struct Calibration {
-    const Heart& heart;
-    const Propagation& settings;
-    Scheme scheme;
-    WaveSampler sampler;
-    std::optional<Frame> uniform_fibres;
-  };
+  /// An upstroke spreads over about sqrt(D * 1 ms). Up to this many times that, the correction for
+  /// an element's size holds on unstructured meshes too.
+  static constexpr double largest_size = 1.5;
+  static constexpr double few = 0.02;  // of the volume
 
-  static void review_other_cells(const Myocardium& myocardium, const Kinetics& tuned_for) {
-    for (const Region& region : myocardium.regions()) {
-      if (!region.cell || region.cell->name() == tuned_for.name) continue;
-      myocardium.space().communicator().warn(
-          text(region.label, ": speeds are tuned for the ", tuned_for.name,
-               " cells of heart.cell, so its ", region.cell->name(),
-               " cells conduct at other speeds. Check the activation times there."));
-    }
+  [[nodiscard]] bool corrected(Index element) const {
+    const Conductor& conductor = (*speeds_)[element];
+    return conductor.speeds[0] > 0 && (corrects_all_ || !conductor.physical);
   }
 
-  static Scheme scheme_of(const Kinetics& kinetics, const Tissue& tissue,
-                          const Propagation& settings) {
-    CellTable typical = kinetics.cell_at({.transmural = 0.5});
-    prepace(typical, kinetics, settings);
-    return {kinetics,      typical,       tissue.order, lumping_of(kinetics, tissue, settings),
-            settings.step, settings.exact};
+  /// An element's extent along each axis, over the root of the diffusivity along it.
+  [[nodiscard]] Eigen::Array3d relative_sizes(Index element) const {
+    const LocalMesh& local = local_of(myocardium_.space());
+    const FibreFrame frame = myocardium_.frame(element);
+    Eigen::AlignedBox3d box;
+    for (const Index i : local.corners(element)) {
+      const Point& p = local.points[i];
+      box.extend(Point(frame.fibre.dot(p), frame.sheet.dot(p), frame.normal.dot(p)));
+    }
+    return box.sizes().array() / (*speeds_)[element].diffusivities.sqrt();
   }
 
-  /// The monodomain conductivities that give three speeds, or one speed in all directions.
-  Eigen::Array3d tune(const Calibration& calibration, const std::vector<double>& targets,
-                      const std::vector<std::string>& names) {
-    const auto& [heart, settings, scheme, sampler, uniform_fibres] = calibration;
-    for (const double target : targets) {
-      if (target >= 0.01 && target <= 10) continue;
-      throw InputError(
-          text("a conduction velocity is ", target, ". Give one from 0.01 to 10, in m/s."));
+  /// Collective. The share of the corrected tissue whose elements are too large for the front.
+  [[nodiscard]] double unresolved_share(int order) const {
+    const LocalMesh& local = local_of(myocardium_.space());
+    std::array<double, 2> volumes{};
+    for (Index e = 0; e < count(local.elements); ++e) {
+      if (local.element(e)[0] >= local.layout().owned() || !corrected(e)) continue;
+      volumes[relative_sizes(e).maxCoeff() > largest_size * order ? 1 : 0] +=
+          std::abs(signed_volume(local.points, local.corners(e)));
     }
-    const SpeedTuner tuner(heart.communicator(), sampler, uniform_fibres, scheme, targets);
-    Eigen::Array3d conductivities;
-    for (Index k = 0; k < 3; ++k) {
-      const auto [diffusivity, speed] = tuner.results()[k % count(targets)];
-      conductivities[k] = diffusivity * settings.chi * settings.capacitance;
-      if (k < count(targets))
-        report(heart, sampler, {names[k], targets[k], speed, conductivities[k]});
-    }
-    if (tuner.unreliable()) {
-      heart.communicator().warn(text(heart.mesh().name,
-                                     ": has too few elements across to time a wave in, so ",
-                                     listed(targets),
-                                     " m/s was tuned on a regular grid and may be missed here. "
-                                     "Refine the mesh (heart.refine)."));
-    }
-    return conductivities;
+    reduce(local.layout().comm(), volumes, MPI_SUM);
+    return volumes[1] > 0 ? volumes[1] / (volumes[0] + volumes[1]) : 0;
   }
 
-  /// Marks the elements whose centroid is in the layer; false if the heart has no endocardium.
-  /// Beyond a blocked left bundle the wave crosses the ventricle through muscle alone. Beyond a
-  /// blocked right one it enters the network from behind, at half the speed.
-  bool mark_layer(const Heart& heart, const Space& space, const FastLayer& layer,
-                  Conduction conduction) {
-    require_positive(layer.thickness, "heart.fast_layer.thickness", "mm");
-    require_positive(layer.height, "heart.fast_layer.height",
-                     "fractions of the way from apex to base");
-    if (!(layer.share >= 0 && layer.share <= 1))
-      throw InputError(text("heart.fast_layer.share is ", layer.share, ". Give 0 to 1."));
-    const Ventricles* ventricles = anatomy_of(heart).find_ventricles();
-    if (ventricles == nullptr) {
-      if (layer != FastLayer()) warn_of_unused_fast_layer(heart.communicator());
-      return false;
-    }
-    for (Index e = 0; e < count(kinds_); ++e) {
-      const WallPoint point = ventricles->at(heart.mesh().tetrahedra[local_of(space).elements[e]]);
-      if (point.depth > std::max(layer.thickness, layer.share * point.thickness) ||
-          point.apicobasal > layer.height)
-        continue;
-      const bool blocked = conduction == (point.left() ? Conduction::lbbb : Conduction::rbbb);
-      kinds_[e] = !blocked ? fast : point.left() ? muscle : retrograde;
-    }
-    if (const double size = element_size(heart.mesh()); layer.thickness < 0.3 * size) {
-      heart.communicator().warn(
-          text("the fast layer, at ", layer.thickness, " mm, is too thin for elements of ",
-               rounded(size),
-               " mm and has gaps. Refine the mesh, or raise heart.fast_layer.thickness."));
-    }
-    return true;
+  void warn_of_uncertain_speeds(double share) const {
+    myocardium_.space().communicator().warn(
+        text(myocardium_.heart().mesh().name, ": the speeds are uncertain, as the elements of ",
+             rounded(100 * share, 2),
+             "% of the tissue with given speeds are too large for diffusion to carry the front. "
+             "Refine the mesh (heart.refine), or set heart.front = \"tracked\"."));
   }
 
-  /// An upstroke lasts about 1 ms, and so spreads over sqrt(D * 1 ms). The limit of 3.5 times that
-  /// lies between the Niederer slab's usable 0.2 mm grid and its 0.5 mm one.
-  static void review_resolution(const Heart& heart, int order, double diffusivity) {
+  /// For conductivities that apply as given. The limit of 3.5 times the upstroke's spread lies
+  /// between the Niederer slab's usable 0.2 mm grid and its 0.5 mm one.
+  void review_resolution(int order) const {
+    const Heart& heart = myocardium_.heart();
     const double size = element_size(heart.mesh());
-    const double allowed = 3.5 * order * std::sqrt(diffusivity);
+    const double allowed =
+        3.5 * order * std::sqrt(map_of(myocardium_).healthy().series().minCoeff() / capacitance_);
     if (size <= allowed) return;
     heart.communicator().warn(
         text(heart.mesh().name, ": is too coarse for the wave. Its edges are ", rounded(size),
              " mm, and these conductivities need ", rounded(allowed, 2),
-             " mm or less, so speeds will be far off. Refine it, or give heart.velocity."));
+             " mm or less, so speeds will be far off. Refine it, give heart.velocity, or set "
+             "heart.front = \"tracked\"."));
   }
 
-  void report(const Heart& heart, const WaveSampler& sampler, const TunedSpeed& speed) {
-    speeds_.push_back(speed);
-    if (std::abs(speed.reached / speed.target - 1) <= 0.05) return;
-    heart.communicator().warn(text(heart.mesh().name, ": elements of ", rounded(sampler.size()),
-                                   " mm cannot carry ", speed.target, " m/s (", speed.direction,
-                                   "). The run uses the nearest speed, ", rounded(speed.reached),
-                                   " m/s. Refine the mesh (heart.refine), or ask for that speed."));
-  }
-
-  enum Kind : unsigned char { muscle, fast, retrograde };
-
-  std::vector<Kind> kinds_;
-  std::array<Eigen::Array3d, 3> factors_{Eigen::Array3d::Ones()};
-  std::vector<TunedSpeed> speeds_;
+  const Myocardium& myocardium_;
+  double capacitance_;  // of a volume
+  bool scales_ = false;
+  bool tracked_ = false;
+  bool corrects_all_ = false;
+  std::optional<SpeedMap> speeds_;
+  std::map<const Excitability*, std::vector<std::pair<double, double>>> corrections_;
 };
 
 }  // namespace precordia::detail

@@ -44,11 +44,13 @@ class InitialCells {
     }
   }
 
-  /// Those that have a member on some rank.
-  [[nodiscard]] std::vector<InitialGroup> groups() const {
+  /// Those that have a member on some rank. With `on_grid`, a cell also takes its parameters from
+  /// the coarse grid of coordinates, so that few cells are distinct.
+  [[nodiscard]] std::vector<InitialGroup> groups(bool on_grid = false) const {
     std::vector<CellTable> exact = tables(false);
     // Each cell takes its paced state from a like one on a coarse grid of coordinates.
     std::vector<CellTable> paced;
+    if (on_grid) exact = paced = tables(true);
     std::vector<InitialGroup> result;
     for (Index g = 0; g < count(groups_); ++g) {
       if (!populated_[g]) continue;

@@ -57,15 +57,20 @@ inline bool changes_conductivity(const Region& region) {
 
 inline void review_region(const Region& region, const Communicator& comm) {
   review_zone(region.zone, region.label, comm);
-  if (changes_cells(region) || changes_conductivity(region)) return;
+  if (changes_cells(region) || changes_conductivity(region) || region.velocity) return;
   comm.warn(region.label +
-            " changes nothing. Give it a conductivity, coupling, cell, set or scale.");
+            " changes nothing. Give it a conductivity, coupling, velocity, cell, set or scale.");
 }
 
 /// For a heart without an endocardium, whose user has asked for a fast layer.
 inline void warn_of_unused_fast_layer(const Communicator& comm) {
   comm.warn(
       "heart.fast_layer has no effect, as no endocardium was found. Name it in heart.surfaces.");
+}
+
+inline void review_eikonal_front(const Propagation& settings, const Communicator& comm) {
+  if (settings.front != Front::automatic)
+    comm.warn("heart.front has no effect on an eikonal model. Remove it.");
 }
 
 /// A shorter time.step, in ms, is most likely given in seconds.

@@ -29,6 +29,11 @@ Eigen::Array3d checked(const Conductivity<Where>& given, const std::string& owne
   return given.array();
 }
 
+inline Conductivities changed_by(const Region& region, const Conductivities& before) {
+  return {region.coupling * (region.intra ? region.intra->array() : before.intra),
+          region.extra ? region.extra->array() : before.extra};
+}
+
 /// The fibre frame and physical conductivities of each of a rank's elements. It lives during
 /// set-up.
 class TissueMap {
@@ -74,16 +79,13 @@ class TissueMap {
           text(region.label, ": coupling is ", region.coupling, ". Give a factor of 0 or more."));
     }
     const std::string owner = region.label + ": ";
-    const auto intra = region.intra ? std::optional(checked(*region.intra, owner)) : std::nullopt;
-    const auto extra = region.extra ? std::optional(checked(*region.extra, owner)) : std::nullopt;
+    if (region.intra) checked(*region.intra, owner);
+    if (region.extra) checked(*region.extra, owner);
     const ZoneFinder finder(region.zone, heart, space, region.label);
     std::map<Index, Index> changed;  // the new kind for each old one
     for (const Index e : finder.reached(finder.elements())) {
       const auto [kind, fresh] = changed.emplace(kind_of_[e], count(kinds_));
-      const Conductivities before = kinds_[kind_of_[e]];
-      if (fresh)
-        kinds_.push_back(
-            {region.coupling * intra.value_or(before.intra), extra.value_or(before.extra)});
+      if (fresh) kinds_.push_back(changed_by(region, kinds_[kind_of_[e]]));
       kind_of_[e] = kind->second;
     }
   }

@@ -2,11 +2,19 @@
 
 #include <algorithm>
 #include <concepts>
+#include <limits>
+#include <vector>
 
 #include "precordia/core/simd.hpp"
 #include "precordia/linalg/layout.hpp"
 
 namespace precordia::detail {
+
+/// A cell's voltage has left the range in which it was watched.
+struct Departure {
+  Index cell;
+  double time;  ///< ms
+};
 
 /// Watches Vm for each node's first beat. Activation is the first upward crossing of 0 mV, and
 /// repolarisation the first return, after it, by 90% of the way from the peak to the initial
@@ -47,6 +55,29 @@ class WaveTimes {
     return std::ranges::max(unpacked(largest));
   }
 
+  /// See Cells::watch.
+  void watch(Index cell, Real lowest, Real highest) {
+    lowest_.resize(last_.size(), -unbounded);
+    highest_.resize(last_.size(), unbounded);
+    lowest_[cell] = lowest;
+    highest_[cell] = highest;
+  }
+
+  /// It comes before `record`, in the same step.
+  void find_departures(const Aligned<Real>& vm, double start, double dt,
+                       std::vector<Departure>& found) {
+    for (Index first = 0; first < count(lowest_); first += lanes<Real>) {
+      const Batch<Real> now = load(&vm[first]);
+      if (!xsimd::any((now < load(&lowest_[first])) | (now > load(&highest_[first])))) continue;
+      for (Index i = first; i < first + lanes<Real>; ++i) {
+        if (!(vm[i] < lowest_[i] || vm[i] > highest_[i])) continue;
+        const double outside = vm[i] - std::clamp(vm[i], lowest_[i], highest_[i]);
+        found.push_back({i, start + dt * (1 - std::clamp(outside / (vm[i] - last_[i]), 0.0, 1.0))});
+        watch(i, -unbounded, unbounded);
+      }
+    }
+  }
+
   /// The voltage at which each node counts as repolarised.
   [[nodiscard]] Aligned<Real>& levels() { return level_; }
 
@@ -54,7 +85,10 @@ class WaveTimes {
   void restart(const Aligned<Real>& vm) { std::copy_n(vm.begin(), last_.size(), last_.begin()); }
 
  private:
+  static constexpr Real unbounded = std::numeric_limits<Real>::infinity();
+
   Aligned<Real> rest_, last_, level_;
+  Aligned<Real> lowest_, highest_;  // empty until a cell is watched
 };
 
 }  // namespace precordia::detail

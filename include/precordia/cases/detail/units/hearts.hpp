@@ -6,6 +6,7 @@
 #include "precordia/cases/cell_names.hpp"
 #include "precordia/cases/detail/any_heart.hpp"
 #include "precordia/heart/detail/excitable_heart.hpp"
+#include "precordia/heart/eikonal.hpp"
 #include "precordia/heart/recorded.hpp"
 #include "precordia/io/field/recording_file.hpp"
 
@@ -74,12 +75,19 @@ PRECORDIA_CASES_FUNCTION std::unique_ptr<ErasedHeart> make_heart(const Heart& he
             (settings.vm ? *settings.vm : *settings.ue).string(),
             settings.replays() ? read_recording(*settings.vm, heart.communicator()) : Recording()});
   }
-  const Equations equations = settings.model == "monodomain" ? Equations::monodomain
-                              : settings.model == "bidomain" ? Equations::bidomain
-                                                             : Equations::pseudo_bidomain;
-  auto model = std::make_unique<HeartOfType<ExcitableHeart>>(
-      heart, settings.tissue, settings.propagation,
-      named_cell_model(settings.cell, settings.integrator), equations);
+  const CellModel cell = named_cell_model(settings.cell, settings.integrator);
+  std::unique_ptr<ErasedHeart> model;
+  if (settings.model == "eikonal") {
+    model = std::make_unique<HeartOfType<Eikonal>>(
+        heart, Eikonal::Params{settings.tissue, settings.propagation, cell});
+  } else {
+    const Equations equations = settings.model == "monodomain"         ? Equations::monodomain
+                                : settings.model == "bidomain"         ? Equations::bidomain
+                                : settings.model == "reaction-eikonal" ? Equations::reaction_eikonal
+                                                                       : Equations::pseudo_bidomain;
+    model = std::make_unique<HeartOfType<ExcitableHeart>>(heart, settings.tissue,
+                                                          settings.propagation, cell, equations);
+  }
   // The model warns of a layer that differs from the default, but cannot tell that this one was
   // named.
   if (settings.fast_layer_given && settings.propagation.fast_layer == FastLayer() &&

@@ -108,10 +108,22 @@ class CheckpointFile {
   [[nodiscard]] const CheckpointHeader& header() const { return header_; }
 
   /// A row for each name, and a column for each of this rank's unknowns. The file must hold these
-  /// states and no others.
+  /// states and no others. But one that was written before fronts were tracked has none of the
+  /// "front." states, which then read as 0.
   [[nodiscard]] Eigen::MatrixXd state(const Space& space,
                                       const std::vector<std::string>& names) const {
-    Eigen::MatrixXd all = version_ == 1 ? unnamed_state(space, names) : named_state(space, names);
+    std::vector<std::string> held;
+    std::vector<Index> rows;
+    for (Index k = 0; k < count(names); ++k) {
+      if (names[k].starts_with("front.") && (version_ == 1 || !file_.has("state/front.phase")))
+        continue;
+      held.push_back(names[k]);
+      rows.push_back(k);
+    }
+    Eigen::MatrixXd all = Eigen::MatrixXd::Zero(count(names), count(space.points()));
+    const Eigen::MatrixXd read =
+        version_ == 1 ? unnamed_state(space, held) : named_state(space, held);
+    for (Index k = 0; k < count(rows); ++k) all.row(rows[k]) = read.row(k);
     if (minimum(space.communicator(), all.allFinite() ? 1 : 0) == 0) refuse_damaged("its state");
     return all;
   }
