@@ -7,6 +7,7 @@
 
 #include "precordia/cell/ttp06.hpp"
 #include "precordia/core/environment.hpp"
+#include "precordia/front/detail/eikonal_wave.hpp"
 #include "precordia/linalg/detail/sliced_matrix.hpp"
 #include "precordia/mesh/slab.hpp"
 #include "precordia/time/bdf2_imex.hpp"
@@ -114,6 +115,50 @@ void assembly(benchmark::State& state) {
           [&] { benchmark::DoNotOptimize(detail::stiffness_matrix(space, oblique)); });
 }
 
+/// A block of 300,763 nodes, 1 mm apart, whose fibres turn from one side to the other.
+struct EikonalBlock {
+  static Tissue turning(const Mesh& mesh) {
+    ElementOrientations fibres;
+    for (const Tetrahedron& t : mesh.tetrahedra) {
+      const double angle = detail::centroid(mesh.nodes, t).z() / 10;
+      fibres.values.push_back({{std::cos(angle), std::sin(angle), 0}, {0.3, 0, 1}});
+    }
+    return {.fibres = fibres};
+  }
+
+  Heart heart{slab({66, 66, 66}, 1), {}, Communicator(MPI_COMM_SELF)};
+  Myocardium myocardium{heart, turning(heart.mesh())};
+  Propagation settings{.stimuli = {{.zone = {.sphere = Sphere{Point(20, 30, 0), 4}}}}};
+  detail::Kinetics kinetics = detail::make_kinetics<Ttp06, RushLarsen>({Ttp06::Type::epi});
+  detail::CellKinds kinds{kinetics, myocardium.regions(), settings};
+  detail::SpeedMap speeds{myocardium, settings, kinds};
+  Stimulation stimulation{myocardium, settings.stimuli};
+};
+
+/// The times alone, on a stencil that is there already.
+void eikonal_solve(benchmark::State& state) {
+  const EikonalBlock block;
+  const detail::EikonalSolver fresh({block.myocardium, block.speeds, true}, false);
+  std::optional<detail::EikonalSolver> solver;
+  measure(state, block.myocardium.space().size(), [&] {
+    state.PauseTiming();
+    solver = fresh;
+    state.ResumeTiming();
+    for (const Index i : block.stimulation.sites()[0].unknowns) solver->offer(i, 0);
+    solver->solve();
+  });
+}
+
+/// With the stencil, the rays and the correction for curvature.
+void eikonal_with_setup(benchmark::State& state) {
+  EikonalBlock block;
+  const detail::NodeTraits traits(block.myocardium, block.kinds);
+  measure(state, block.myocardium.space().size(), [&] {
+    benchmark::DoNotOptimize(detail::EikonalWave(block.myocardium, block.stimulation, block.speeds,
+                                                 traits, block.kinds, false));
+  });
+}
+
 void transfer_brute_force_baseline(benchmark::State& state) {
   const Surface heart = cube(40).boundary(), cavity = cube(11).boundary();
   measure(state, count(cavity.nodes), [&] {
@@ -174,6 +219,8 @@ BENCHMARK(product_scalar_baseline);
 BENCHMARK(product_sliced);
 BENCHMARK(assembly_triplet_baseline);
 BENCHMARK(assembly);
+BENCHMARK(eikonal_solve)->MinTime(3);
+BENCHMARK(eikonal_with_setup)->MinTime(3);
 BENCHMARK(transfer_brute_force_baseline);
 BENCHMARK(transfer<Barycentric>)->Name("transfer_barycentric");
 BENCHMARK(transfer<L2>)->Name("transfer_l2");

@@ -6,6 +6,7 @@ REFERENCE_DIR holds cases/, data/ and tools/yardstick. It needs the benchmarks p
 built, and h5py (Debian's python3-h5py).
 """
 
+import itertools
 import json
 import os
 import re
@@ -160,6 +161,30 @@ def resolution() -> None:
         print(f"{setting}: {Run(BEAT, *quiet, setting, ranks=2).rmse(usual):.1%}", flush=True)
 
 
+def meshes() -> None:
+    """How the three models of a whole heart depend on its mesh, and how they agree."""
+    quiet = ("output.maps=0", "output.heart=500")
+    models = ("eikonal", "reaction-eikonal", "pseudo-bidomain")
+    qrs = slice(111)
+    beats = {}
+    for model in models:
+        coarse, beats[model] = (Run(BEAT, *quiet, f"heart.model={model}", f"heart.refine={level}") for level in (0, 1))
+        finest = Run(BEAT, *quiet, f"heart.model={model}", "heart.refine=2", "time.end=110").leads()
+        print(f"{model}: QRS against refine 2: {rmse(coarse.leads()[qrs], finest):.1%} at 0, {rmse(beats[model].leads()[qrs], finest):.1%} at 1; "
+              f"{coarse.total:.0f} s and {beats[model].total:.0f} s", flush=True)
+    for first, second in itertools.combinations(models, 2):
+        by_lead = [np.corrcoef(a, b)[0, 1] for a, b in zip(beats[first].leads().T, beats[second].leads().T)]
+        print(f"{first} and {second}: r = {np.mean(by_lead):.3f}, at least {min(by_lead):.3f}")
+    paced = (*quiet, "heart.fast_layer=false", "stimulus=[{centre=[69.1,27.1,-30],radius=4}]", "time.end=250")
+    times = [Run(BEAT, *paced, "heart.model=eikonal", f"heart.refine={level}").field("activation_time") for level in (0, 1, 2)]
+    nodes = len(times[0])  # the input's, which keep their numbers
+    coarse_step, fine_step = (times[k][:nodes] - times[k + 1][:nodes] for k in (0, 1))
+    ratio = np.linalg.norm(coarse_step) / np.linalg.norm(fine_step)
+    limit = times[2][:nodes] - fine_step / (ratio - 1)  # by Richardson's extrapolation
+    for name, found in (*zip(("eikonal at 0", "eikonal at 1", "eikonal at 2"), times), ("pseudo-bidomain at 1", Run(BEAT, *paced).field("activation_time"))):
+        print(f"paced, {name}: {np.sqrt(np.mean((found[:nodes] - limit) ** 2)):.2f} ms rms from the limit")
+
+
 def convergence() -> None:
     for order, mass, spacing, step, end in (
         (1, "lumped", 0.2, 0.0125, 58), (1, "lumped", 0.1, 0.025, 47), (1, "lumped", 0.1, 0.0125, 47), (1, "lumped", 0.1, 0.00625, 47),
@@ -213,7 +238,7 @@ def kernels() -> None:
 
 
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, invariance, resolution, pacing, convergence, paper_p2)}
+    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, invariance, resolution, meshes, pacing, convergence, paper_p2)}
     for section in sys.argv[2:] or sections:
         print(f"== {section}", flush=True)
         sections[section]()

@@ -86,7 +86,7 @@ TEST_CASE("coordinates name the walls, and move with the heart", "[anatomy][mpi]
   for (Point& node : turned.nodes) node = turn(node);
   const Location site{Ventricle::right, 0.4, 0, 20};
   CHECK((Heart(turned, {}, World()).position(site) - turn(heart.position(site))).norm() < 0.01);
-  CHECK((heart.refined().position(site) - heart.position(site)).norm() < 1.5);
+  CHECK((heart.refined().position(site) - heart.position(site)).norm() < 1e-9);
   CHECK_THROWS_WITH(Heart(anatomy().heart, {1, 2, 8}, World()),
                     says("no boundary triangle has tag 8, which heart.surfaces.rv names"));
 }

@@ -49,6 +49,25 @@ TEST_CASE("a case that is built in C++ gives the values that its files hold", "[
   CHECK(right_arm == Approx(kept.potentials.values(16, 0)).margin(1e-6));
 }
 
+TEST_CASE("every simulated model takes a region's velocity, and reports it", "[cases][mpi]") {
+  const World world;
+  const std::string model = GENERATE("pseudo-bidomain", "eikonal", "reaction-eikonal");
+  Case study = bar_in_a_box();
+  study.set("heart.model", model).set("heart.velocity", {0.5, 0.4, 0.3}).set("time.end", 20);
+  study.add("region", {{"box", {{3, 0, 0}, {6, 2, 2}}}, {"velocity", {0.25, 0.2, 0.1}}});
+  const CaseResults results = run_case(study, world);
+  CHECK(results.warnings.empty());
+  const Vector times = results.space->gather(results.activation_times);
+  CHECK(times[11] - times[7] == Approx(2 / 0.25).epsilon(0.02));  // at x = 5.5 and 3.5
+  const auto summary = nlohmann::json::parse(results.summary);
+  CHECK(summary["speeds"]["sheet"]["reached"].get<double>() == Approx(0.4));
+  CHECK(summary["region_speeds"]["1"]["normal"]["reached"].get<double>() == Approx(0.1));
+  study.set("heart.front", "diffusive").set("time.end", 1);
+  CHECK_THAT(
+      run_case(study, world).warnings.at(0),
+      says(model == "pseudo-bidomain" ? "speeds are uncertain" : "heart.front has no effect"));
+}
+
 TEST_CASE("a case's mistakes and warnings reach every rank", "[cases][mpi]") {
   const World world;
   CHECK_THROWS_WITH(check_case(bar_in_a_box().set("heart.chy", 1), world),

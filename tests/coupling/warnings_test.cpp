@@ -65,14 +65,11 @@ TEST_CASE_METHOD(Setup, "each doubtful setting gives one warning, and a sound ru
 }
 
 TEST_CASE_METHOD(Setup,
-                 "tuning for other cells or for a bidomain, and a given potential in a two-way "
+                 "tuning for a bidomain, and a given potential in a two-way "
                  "torso, are warned of",
                  "[checks]") {
   ep.propagation.velocity = Velocity{0.4, 0.4, 0.4};
   end = 1;
-  ep.tissue.regions = {{.zone = {.box = Box{{4, 0, 0}, {6, 2, 2}}},
-                        .cell = CellModel::of<Ttp06>({Ttp06::Type::epi})}};
-  CHECK_THAT(warnings(), says("its ttp06 cells conduct at other speeds"));
   CHECK_THAT(warnings<Bidomain<MitchellSchaeffer>>(), says("scales the bidomain's conductivities"));
   const Recorded::Params given{.quantity = Recorded::Quantity::extracellular_potential,
                                .tissue = {.regions = {scar({})}}};

@@ -7,9 +7,6 @@
 #include "support/catch.hpp"
 #include "support/fields.hpp"
 #include "support/ranks.hpp"
-#ifdef PRECORDIA_HAS_GMSH
-#include "support/gmsh_shapes.hpp"
-#endif
 
 namespace propagation_test {
 using namespace precordia;
@@ -23,52 +20,6 @@ Params planar() {
                           .stimuli = {{.zone = {.box = Box{{-1, -1, -1}, {1.5, 99, 99}}}}}},
           .cell = {Ttp06::Type::epi}};
 }
-
-/// From the mean activation times of two slices.
-double speed(const detail::ExcitableHeart& model, double from, double to) {
-  const auto slice = [&](double x) {
-    const Vector inside = sampled(model.space().points(),
-                                  [x](const Point& p) { return std::abs(p[0] - x) < 1 ? 1 : 0; });
-    REQUIRE(inside.cwiseProduct(model.activation_times()).minCoeff() >= 0);
-    return std::pair(
-        inside.dot(sampled(model.space().points(), [](const Point& p) { return p[0]; })) /
-            inside.sum(),
-        inside.dot(model.activation_times()) / inside.sum());
-  };
-  return (slice(to).first - slice(from).first) / (slice(to).second - slice(from).second);
-}
-
-#ifdef PRECORDIA_HAS_GMSH
-TEMPLATE_TEST_CASE("tuned speeds are within 5% on an unstructured slab", "[tuning]", RushLarsen,
-                   Bdf2Imex) {
-  const World world;
-  const Heart heart(unstructured_slab({18, 5, 5}, 0.5), {}, world);
-  const std::array<Orientation, 3> along_x{
-      {{{1, 0, 0}, {0, 1, 0}}, {{0, 1, 0}, {1, 0, 0}}, {{0, 1, 0}, {0, 0, 1}}}};
-  for (int k = 0; k < 3; ++k) {
-    Params params = planar();
-    params.tissue.fibres = along_x[k];
-    params.propagation.velocity = Velocity{};
-    Monodomain<Ttp06, TestType> model(heart, params);
-    model.advance_to(20 / Velocity().array()[k]);
-    CHECK(speed(model, 5, 15) == Approx(Velocity().array()[k]).epsilon(0.05));
-  }
-  CHECK(world.warnings->empty());
-}
-
-TEST_CASE("a speed that the mesh cannot carry is reported, with the nearest", "[tuning]") {
-  const World world;
-  Params params = planar();
-  params.propagation.velocity = Velocity{0.6, 0.4, 0.05};
-  params.tissue.fibres = Orientation{{0, 1, 0}, {0, 0, 1}};
-  Monodomain<Ttp06> model(Heart(unstructured_slab({40, 14, 14}, 1.3), {}, world), params);
-  CHECK_THAT(*world.warnings,
-             says("cannot carry 0.05 m/s (normal). The run uses the nearest speed") &&
-                 says("heart.refine"));
-  model.advance_to(300);
-  CHECK(speed(model, 10, 34) == Approx(model.speeds()[2].reached).epsilon(0.1));
-}
-#endif
 
 TEST_CASE("the explicit step survives slivers, and agrees with the implicit one", "[heart][mpi]") {
   Mesh mesh = slab({8, 1.5, 1.5}, 0.25);

@@ -1,9 +1,10 @@
 """The demo's normal beat, and the example diseases against it."""
 
 import shutil
+import statistics
 import unittest
 
-from support import EXAMPLES, ProgramTest, Run, call, mean_rmse
+from support import EXAMPLES, LEADS, ProgramTest, Run, call, mean_rmse
 
 
 class Demo(ProgramTest):
@@ -15,6 +16,9 @@ class Demo(ProgramTest):
 
     def example(self, name, *settings):
         return self.run_case(shutil.copy(EXAMPLES / f"{name}.toml", self.normal.folder), "output.maps=0", "output.heart=0", *settings)
+
+    def quick(self, model, *settings):
+        return self.run_case(self.normal.folder / "case.toml", f"heart.model={model}", "heart.refine=0", "output.maps=0", "output.heart=0", *settings)
 
     def test_the_beat_is_normal_and_all_its_files_are_there(self):
         self.assert_normal_beat(self.normal)
@@ -48,6 +52,23 @@ class Demo(ProgramTest):
         leads = self.example("ischaemia", "time.end=260").measurements["leads"]
         for name in ("V2", "V3", "V4"):
             self.assertGreater(leads[name]["st_mv"], self.normal.measurements["leads"][name]["st_mv"] + 0.15, name)
+
+    def test_an_anterior_scar_turns_the_r_waves_over_it_into_q_waves(self):
+        scar = 'region=[{kind="scar",ventricle="lv",apicobasal=[0,0.7],rotational=[20,130]}]'
+        healthy, scarred = (self.quick("eikonal", *settings).measurements["leads"] for settings in ([], [scar]))
+        print({name: (healthy[name], scarred[name]) for name in ("V3", "V4", "aVF")}, flush=True)
+        for name in ("V3", "V4"):
+            self.assertLess(scarred[name]["r_mv"], 0.5 * healthy[name]["r_mv"], name)
+            self.assertLess(scarred[name]["qrs_area_mv_ms"], healthy[name]["qrs_area_mv_ms"] - 10, name)
+        self.assertLess(scarred["V4"]["q_mv"], -0.3)
+
+    def test_the_eikonal_models_give_the_same_beat_on_a_coarser_mesh(self):
+        for model in ("eikonal", "reaction-eikonal"):
+            run = self.quick(model)
+            self.assertEqual(run.summary["warnings"], [])
+            self.assertGreater(statistics.fmean(statistics.correlation(run.ecg[name], self.normal.ecg[name]) for name in LEADS), 0.97)
+            self.assertAlmostEqual(run.measurements["largest_deflection_mv"], self.normal.measurements["largest_deflection_mv"], delta=0.1)
+            self.assertAlmostEqual(run.measurements["qt_ms"], self.normal.measurements["qt_ms"], delta=12)
 
     def test_ikr_block(self):
         found = self.example("ikr_block").measurements

@@ -1,5 +1,6 @@
 """The reference cases, against independent solutions and measurements."""
 
+import csv
 import math
 import statistics
 import unittest
@@ -33,11 +34,16 @@ class Reference(ProgramTest):
         self.assertGreaterEqual(correlation, 0.997)
         self.assertLessEqual(error, 0.11)
 
-    def test_the_niederer_slab_lies_among_the_published_codes(self):
-        for integrator in ("rush-larsen", "bdf2"):
-            times = self.run_case(CASES / "niederer.toml", f"time.integrator={integrator}").activation
-            self.assert_between(times["P1"], 1.2, 1.26)
-            self.assertAlmostEqual(times["P8"], 42.8, delta=15)
+    def test_the_niederer_slab_has_the_times_of_published_codes_with_its_scheme(self):
+        with open(DATA / "niederer" / "activation_times.csv", newline="") as file:
+            published = {(row["code"], row["dx_mm"], row["dt_ms"]): row for row in csv.DictReader(file)}
+        # On this grid a lumped mass gives Cardioid's stencil. Conductivities 5% too high make P8 2 ms early.
+        wanted = published["Cardioid r145", "0.2", "0.005"]
+        for integrator, step in (("rush-larsen", 0.01), ("bdf2", 0.025)):
+            times = self.run_case(CASES / "niederer.toml", f"time.integrator={integrator}", f"time.step={step}", "heart.mass=lumped", "time.end=58").activation
+            print(integrator, times, flush=True)
+            for probe in (f"P{k}" for k in range(1, 10)):
+                self.assertAlmostEqual(times[probe], float(wanted[probe]), delta=0.02 * float(wanted[probe]) + 0.1, msg=probe)
 
     def test_the_papers_scheme_is_the_same_on_one_two_and_three_ranks(self):
         settings = ["heart.refine=0", "heart.velocity=[0.6,0.45,0.35]", "time.end=40", "output.maps=10", "output.heart=20"]

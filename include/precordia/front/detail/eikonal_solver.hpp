@@ -70,6 +70,7 @@ class EikonalSolver {
     // The ranks go forward together, or one would work far ahead on times that another then mends.
     const Communicator& comm = space_.communicator();
     const double window = comm.size() == 1 ? never : 4 * mean_edge_;
+    horizon_ = bucket_of(horizon);
     for (bool worked = false;;) {
       take_ghosts();
       const double next =
@@ -105,10 +106,10 @@ class EikonalSolver {
     const double time = times_[unknown];
     for (const auto& [other, travel] : stencil_.neighbours(unknown)) {
       if (other >= owned_) continue;
+      const std::int64_t due = bucket_of(std::min(times_[other], time + travel));
       // One that has a time waits a little, so that it sees several changes in one visit.
-      const double known = times_[other];
-      schedule(other,
-               known < never ? std::max(current_, bucket_of(known)) + 2 : bucket_of(time + travel));
+      const std::int64_t waited = std::min(std::max(current_, due) + 2, std::max(due, horizon_));
+      schedule(other, times_[other] < never ? waited : due);
     }
   }
 
@@ -143,6 +144,7 @@ class EikonalSolver {
   std::vector<std::int64_t> scheduled_;  // by unknown: the bucket of its next visit
   std::map<std::int64_t, std::vector<Index>> buckets_;
   std::int64_t current_ = 0;  // the bucket in hand
+  std::int64_t horizon_ = 0;  // the last bucket of this solve
   double mean_edge_ = 0;      // ms, as are the next two
   double longest_edge_ = 0;
   double tolerance_ = 0;

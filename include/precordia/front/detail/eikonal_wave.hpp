@@ -33,6 +33,7 @@ class EikonalWave {
       sources_.emplace_back(myocardium, firing_part(site, traits, kinds), solver.stencil());
       onsets_.push_back(site.stimulus.start);
     }
+    longest_edge_ = solver.longest_edge();
     trace(solver);
     correction_ = rays_->spread(rays_->curvature_delays(solver.stencil(), solver.times()),
                                 solver.tolerance());
@@ -48,6 +49,8 @@ class EikonalWave {
   [[nodiscard]] const Vector& crossing_times() const { return crossings_; }
   /// In ms; 0 for a single wave.
   [[nodiscard]] double period() const { return period_; }
+  /// See EikonalSolver.
+  [[nodiscard]] double longest_edge() const { return longest_edge_; }
   [[nodiscard]] const std::vector<double>& onsets() const { return onsets_; }
 
   /// Solves again. The correction for curvature and the crossing times stay as they are, so that
@@ -210,6 +213,7 @@ class EikonalWave {
   std::vector<double> onsets_;
   std::array<double, 4> factors_{1, 1, 1, 1};
   double period_ = 0;
+  double longest_edge_ = 0;
   std::optional<EikonalRays> rays_;
   std::vector<Index> source_of_;  // by unknown: the source that its ray starts at, or -1
   Vector times_;

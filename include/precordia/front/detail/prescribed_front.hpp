@@ -14,7 +14,11 @@ namespace precordia::detail {
 class PrescribedFront final : public FrontDriver {
  public:
   PrescribedFront(const EikonalWave& wave, NodeTraits traits, Cells& cells)
-      : times_(wave.times()), period_(wave.period()), traits_(std::move(traits)), cells_(cells) {
+      : times_(wave.times()),
+        period_(wave.period()),
+        hold_(std::min(1 + wave.longest_edge(), 30.0)),
+        traits_(std::move(traits)),
+        cells_(cells) {
     // No foot may end before the run starts.
     for (Index i = 0; i < times_.size(); ++i) times_[i] = std::max(times_[i], traits_[i].foot.lead);
   }
@@ -30,8 +34,11 @@ class PrescribedFront final : public FrontDriver {
         if (period_ == 0) continue;
         activation += period_ * (std::floor(past / period_) + 1);
       }
-      next_start_ = std::min(next_start_, activation + foot.start());
-      if (activation + foot.start() <= time + span) firing_.emplace_back(i, activation);
+      const double start = activation + foot.start() - hold_;
+      next_start_ = std::min(next_start_, start);
+      if (start > time + span) continue;
+      if (start + hold_ <= time + span || foot.stirred(cells_.vm(i)))
+        firing_.emplace_back(i, activation);
     }
   }
 
@@ -42,7 +49,7 @@ class PrescribedFront final : public FrontDriver {
     for (const auto& [i, activation] : firing_) {
       const Foot& foot = traits_[i].foot;
       const double since = time - activation;
-      cells_.stimulate(i, since < foot.end() ? foot.current(cells_.vm(i), since, dt) : 0);
+      cells_.stimulate(i, since < foot.end() ? foot.holding_current(cells_.vm(i), since, dt) : 0);
     }
   }
 
@@ -54,6 +61,7 @@ class PrescribedFront final : public FrontDriver {
  private:
   Vector times_;
   double period_;
+  double hold_;  // ms before its foot, from which a cell can have a neighbour that has fired
   NodeTraits traits_;
   Cells& cells_;
   std::vector<std::pair<Index, double>> firing_;  // unknowns, each with its activation time

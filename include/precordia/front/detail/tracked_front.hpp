@@ -65,7 +65,13 @@ class TrackedFront final : public FrontDriver {
       const double since = time - solver_.times()[i];
       if (!nodes_[i].fired && since > longest_foot) fire(i);  // something holds it down
       const bool over = nodes_[i].fired && since >= foot.end();
-      cells_.stimulate(i, rates[i] + (over ? 0 : foot.current(cells_.vm(i), since, dt)));
+      const bool held = in_muscle_ && !nodes_[i].fired && !nodes_[i].stimulated;
+      const double vm = cells_.vm(i);
+      const double current = over   ? 0
+                             : held ? foot.holding_current(vm, since, dt)
+                                    : foot.current(vm, since, dt);
+      if (std::exchange(nodes_[i].driven, current != 0) || current != 0)
+        cells_.stimulate(i, rates[i] + current);
       return over;
     });
   }
@@ -80,7 +86,7 @@ class TrackedFront final : public FrontDriver {
         watch(i);
         continue;
       }
-      // Diffusion fires some cells a little early. Taking their times would hurry the front.
+      // A cell can fire a little before its time. To take that time would hurry the front.
       const double activation = time + traits_[i].foot.lead, expected = solver_.times()[i];
       if (expected - activation > (node.stimulated ? 0.25 : 2)) {
         overtaken_ += expected < never && !node.stimulated ? 1 : 0;
@@ -95,8 +101,8 @@ class TrackedFront final : public FrontDriver {
     const double share = sum(comm_, overtaken_) / std::max(1.0, sum(comm_, firings_));
     if (!in_muscle_ || share < 0.01 || std::exchange(warned_, true)) return;
     comm_.warn(text("the speeds are uncertain: diffusion fired ", rounded(100 * share, 2),
-                    "% of the cells ahead of the front, so the wave is faster than reported. Use "
-                    "linear elements with heart.mass = \"lumped\", or a shorter time.step."));
+                    "% of the cells ahead of the front, so the wave is faster than reported. Use a "
+                    "shorter time.step."));
   }
 
   [[nodiscard]] std::vector<std::string> state_names() const override {
@@ -132,6 +138,7 @@ class TrackedFront final : public FrontDriver {
     double repolarised = -never;
     bool fired = false;
     bool stimulated = false;
+    bool driven = false;  // its last step had a current
   };
 
   struct Site {
@@ -205,22 +212,24 @@ class TrackedFront final : public FrontDriver {
     }
   }
 
-  /// Lists the cells whose feet have begun by the end of the span, and are not over.
+  /// Lists the cells that the front is near by the end of the span, and whose feet are not over.
   void select(double time, double span) {
-    const std::vector<Index> before = std::exchange(firing_, {});
+    firing_.clear();
     next_start_ = never;
+    const double hold = in_muscle_ ? look_ahead_ / 2 : 0;
     for (Index i = 0; i < count(nodes_); ++i) {
+      if (nodes_[i].driven) {  // it stays until its current has been turned off
+        firing_.push_back(i);
+        next_start_ = time;
+        continue;
+      }
       const double arrival = solver_.times()[i];
-      if (arrival >= never || (nodes_[i].fired && time - arrival > longest_foot + span)) continue;
+      if (arrival >= never || (nodes_[i].fired && time - arrival > longest_foot)) continue;
       const Foot& foot = traits_[i].foot;
       if (nodes_[i].fired && time - arrival >= foot.end()) continue;
-      next_start_ = std::min(next_start_, arrival + foot.start());
-      if (arrival + foot.start() <= time + span) firing_.push_back(i);
-    }
-    // Those that have just finished stay for one step, which turns their currents off.
-    const Index fresh = count(firing_);
-    for (const Index i : before) {
-      if (nodes_[i].fired && !std::binary_search(firing_.begin(), firing_.begin() + fresh, i))
+      const double start = arrival + foot.start();
+      next_start_ = std::min(next_start_, start - hold);
+      if (start <= time + span || (start - hold <= time + span && foot.stirred(cells_.vm(i))))
         firing_.push_back(i);
     }
   }
@@ -248,7 +257,7 @@ class TrackedFront final : public FrontDriver {
   std::vector<Node> nodes_;
   std::vector<Site> sites_;
   double look_ahead_;          // ms: a node can depend on neighbours that fire after it
-  std::vector<Index> firing_;  // the cells that have a foot
+  std::vector<Index> firing_;  // the cells that are held, or have a foot
   double next_start_ = never;
   double firings_ = 0;
   double overtaken_ = 0;

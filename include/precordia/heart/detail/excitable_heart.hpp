@@ -159,8 +159,8 @@ class ExcitableHeart {
     speeds_ = conduction.summary();
     anatomy_ = anatomy_fields(myocardium);
     field_ = make_extracellular_field(equations, myocardium, conduction);
-    diffusion_ =
-        make_diffusion(equations, myocardium, conduction, settings, scheme.lumping, field_);
+    diffusion_ = make_diffusion(equations, myocardium, conduction, settings, scheme.lumping,
+                                stride_, field_);
     front_ =
         make_front(equations, myocardium, stimulation_, conduction, kinds, settings.exact, *cells_);
   }

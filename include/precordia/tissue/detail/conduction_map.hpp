@@ -93,9 +93,6 @@ class ConductionMap {
   }
 
  private:
-  /// An upstroke spreads over about sqrt(D * 1 ms). Up to this many times that, the correction for
-  /// an element's size holds on unstructured meshes too.
-  static constexpr double largest_size = 1.5;
   static constexpr double few = 0.02;  // of the volume
 
   [[nodiscard]] bool corrected(Index element) const {
@@ -115,13 +112,40 @@ class ConductionMap {
     return box.sizes().array() / (*speeds_)[element].diffusivities.sqrt();
   }
 
+  /// An upstroke spreads over about sqrt(D * 1 ms), and the correction holds for elements of up to
+  /// that size. But unless an element lies along the axes, its interpolant of a front across one
+  /// axis also slopes along the others, whose diffusion then leaks in and speeds the wave up. The
+  /// limit on that leak stands for about 3% of the speed.
+  [[nodiscard]] bool resolves(Index element, int order) const {
+    constexpr double largest_size = 1.1, largest_leak = 0.1;
+    if (relative_sizes(element).maxCoeff() > largest_size * order) return false;
+    const LocalMesh& local = local_of(myocardium_.space());
+    const Tetrahedron corners = local.corners(element);
+    const Element shape(local.points, corners);
+    const Point centre = centroid(local.points, corners);
+    const Eigen::Array3d& diffusivities = (*speeds_)[element].diffusivities;
+    const auto [fibre, sheet, normal] = myocardium_.frame(element);
+    const std::array<Point, 3> axes{fibre, sheet, normal};
+    for (int k = 0; k < 3; ++k) {
+      Point slope = Point::Zero();  // of a front whose curvature along the axis is 1
+      for (int c = 0; c < 4; ++c)
+        slope +=
+            math::square(axes[k].dot(local.points[corners[c]] - centre)) / 2 * shape.gradients[c];
+      double leak = 0;
+      for (const int j : {(k + 1) % 3, (k + 2) % 3})
+        leak += diffusivities[j] * math::square(axes[j].dot(slope) / diffusivities[k]);
+      if (leak > largest_leak * order * order) return false;
+    }
+    return true;
+  }
+
   /// Collective. The share of the corrected tissue whose elements are too large for the front.
   [[nodiscard]] double unresolved_share(int order) const {
     const LocalMesh& local = local_of(myocardium_.space());
     std::array<double, 2> volumes{};
     for (Index e = 0; e < count(local.elements); ++e) {
       if (local.element(e)[0] >= local.layout().owned() || !corrected(e)) continue;
-      volumes[relative_sizes(e).maxCoeff() > largest_size * order ? 1 : 0] +=
+      volumes[resolves(e, order) ? 0 : 1] +=
           std::abs(signed_volume(local.points, local.corners(e)));
     }
     reduce(local.layout().comm(), volumes, MPI_SUM);

@@ -43,6 +43,7 @@ struct DiffusionProblem {
   std::function<ElementMass(Index)> masses;
   bool lumped = false;  ///< the mass matrix is diagonal
   double step = 0;      ///< ms
+  int stride = 1;       ///< the steps that a quiescent heart takes as one
 };
 
 }  // namespace precordia::detail

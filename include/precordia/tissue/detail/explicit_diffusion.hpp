@@ -47,6 +47,8 @@ class ExplicitDiffusion {
     substep_ = dt;
   }
 
+  [[nodiscard]] int substeps() const { return substeps_; }
+
   void step(Aligned<Real>& vm) {
     vm.resize(rate_->length());
     next_.resize(rate_->length());
@@ -116,6 +118,12 @@ class MonodomainDiffusion final : public Diffusion<Real> {
     mass_ = mass_matrix(problem.space, problem.masses);
     stiffness_ = stiffness_matrix(problem.space, problem.diffusivity);
     if (problem.lumped) explicit_.emplace(problem, mass_->diagonal(), *stiffness_);
+    if (!explicit_ || explicit_->substeps() > 1 || problem.stride == 1) return;
+    // On a coarse mesh, a whole stride is stable in one or two steps.
+    DiffusionProblem longer = problem;
+    longer.step *= stride_ = problem.stride;
+    strided_.emplace(longer, mass_->diagonal(), *stiffness_);
+    if (2 * strided_->substeps() > stride_) strided_.reset();
   }
 
   void diffuse_implicitly(Aligned<Real>& vm, double tau) override {
@@ -126,7 +134,9 @@ class MonodomainDiffusion final : public Diffusion<Real> {
   }
 
   void diffuse(Aligned<Real>& vm, double dt) override {
-    if (explicit_) {
+    if (strided_ && std::lround(dt / step_) == stride_) {
+      strided_->step(vm);
+    } else if (explicit_) {
       for (auto n = std::lround(dt / step_); n > 0; --n) explicit_->step(vm);
     } else {
       diffuse_implicitly(vm, dt);
@@ -135,8 +145,9 @@ class MonodomainDiffusion final : public Diffusion<Real> {
 
  private:
   double step_;
+  int stride_ = 1;
   std::optional<SparseMatrix> mass_, stiffness_;  // until an implicit step takes them
-  std::optional<ExplicitDiffusion<Real>> explicit_;
+  std::optional<ExplicitDiffusion<Real>> explicit_, strided_;
   std::optional<ImplicitDiffusion<Real>> implicit_;
 };
 

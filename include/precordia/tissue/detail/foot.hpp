@@ -12,7 +12,9 @@ namespace precordia::detail {
 /// The foot of an action potential: the exponential rise that an approaching front imposes on a
 /// cell, until the cell's own current takes over (Neic et al., J Comput Phys 346:191, 2017).
 ///
-/// It is a floor under Vm, so it adds only the charge that diffusion has not brought already.
+/// It is a floor under Vm, so it adds only the charge that diffusion has not brought already. On a
+/// coarse mesh diffusion can also bring too much, as the fast axis leaks into the slow one. So
+/// until shortly before the top, a ceiling holds Vm down.
 /// Times are in ms from the cell's activation.
 struct Foot {
   double rest = 0;       ///< mV
@@ -31,6 +33,16 @@ struct Foot {
     if (time + dt < start()) return 0;
     const double rise = std::exp(std::min(0.0, time + dt + lead) / time_constant);
     return std::max(0.0, rest + 0.6 * amplitude * rise - vm) / dt;
+  }
+
+  /// Whether diffusion has begun to lift a cell towards the ceiling.
+  [[nodiscard]] bool stirred(double vm) const { return vm > rest + 0.02 * amplitude; }
+
+  /// The same as `current`, with the ceiling.
+  [[nodiscard]] double holding_current(double vm, double time, double dt) const {
+    const double ceiling = rest + 0.1 * amplitude;
+    if (time + dt + lead > -2 * time_constant || vm <= ceiling) return current(vm, time, dt);
+    return (ceiling - vm) / dt;
   }
 
   static constexpr double time_constant = 0.25;

@@ -1,0 +1,100 @@
+#ifdef PRECORDIA_HAS_GMSH
+#include <numeric>
+#include <random>
+
+#include "precordia/coupling/staggered_coupler.hpp"
+#include "precordia/ecg/comparison.hpp"
+#include "precordia/heart/eikonal.hpp"
+#include "precordia/heart/pseudo_bidomain.hpp"
+#include "precordia/meshing/builtin.hpp"
+#include "precordia/observers/ecg_recorder.hpp"
+#include "support/catch.hpp"
+#include "support/ranks.hpp"
+
+namespace invariance_test {
+using namespace precordia;
+
+const Anatomy& anatomy() {
+  static const Anatomy built = builtin_anatomy({.heart = 3, .cavity = 8, .skin = 40});
+  return built;
+}
+
+/// The base has no tag, as in most files, so that it must be found.
+Heart heart_of(const Mesh& mesh) { return {mesh, {1, 2, 3}, World()}; }
+
+template <class EP>
+Signals qrs_of(const Mesh& mesh) {
+  EcgRecorder ecg(anatomy().electrodes);
+  typename EP::Params params;
+  params.propagation.prepace = Prepacing{};
+  StaggeredCoupler<EP>(heart_of(mesh), anatomy().torso, {params}).run(90, ecg);
+  return ecg.leads();
+}
+
+/// With its nodes, its elements and each element's corners in a random order.
+Mesh shuffled(const Mesh& mesh, std::mt19937& random) {
+  std::vector<Index> number(mesh.nodes.size());
+  std::iota(number.begin(), number.end(), 0);
+  std::ranges::shuffle(number, random);
+  Mesh result = mesh;
+  for (std::size_t i = 0; i < number.size(); ++i) result.nodes[number[i]] = mesh.nodes[i];
+  for (Index& node : result.triangles | std::views::join) node = number[node];
+  for (Index& node : result.tetrahedra | std::views::join) node = number[node];
+  for (Tetrahedron& corners : result.tetrahedra) std::ranges::shuffle(corners, random);
+  std::ranges::shuffle(result.tetrahedra, random);
+  return result;
+}
+
+TEMPLATE_TEST_CASE("the ECG does not depend on the numbering, or on ten of the tetrahedra",
+                   "[invariance]", Eikonal, PseudoBidomain<Ttp06>) {
+  static const Signals original = qrs_of<TestType>(anatomy().heart);
+  const unsigned seed = GENERATE(1U, 2U);
+  CAPTURE(seed);
+  std::mt19937 random(seed);
+  Mesh mesh = shuffled(anatomy().heart, random);
+  CHECK(*compare(original, qrs_of<TestType>(mesh)).mean_rmse < 0.0005);
+  mesh.tetrahedra.resize(mesh.tetrahedra.size() - 10);
+  mesh.tetrahedron_tags.resize(mesh.tetrahedra.size());
+  CHECK(*compare(original, qrs_of<TestType>(mesh)).mean_rmse < 0.01);
+}
+
+TEST_CASE("the fast layer's effect does not change with the element size", "[invariance]") {
+  // The layer is thinner than the coarse elements, and about as thick as the fine ones.
+  const auto times = [](int refinements, double thickness) {
+    Eikonal::Params params{
+        .propagation = {.fast_layer = FastLayer{thickness, 0}, .prepace = Prepacing{}}};
+    Eikonal model(heart_of(anatomy().heart).refined(refinements), params);
+    model.advance_to(300);
+    return Vector(
+        model.space().gather(model.activation_times()).head(anatomy().heart.nodes.size()));
+  };
+  const Vector thin = times(1, 0.3), thick = times(1, 1.5);
+  const Vector coarse_thin = times(0, 0.3), coarse_thick = times(0, 1.5);
+  CHECK((thin - thick).mean() > 2);
+  CHECK((coarse_thin - coarse_thick).mean() == Approx((thin - thick).mean()).epsilon(0.15));
+  CHECK(coarse_thin.mean() == Approx(thin.mean()).margin(1.2));
+}
+
+TEST_CASE("the gradient with respect to the fast layer and the early sites is right",
+          "[invariance]") {
+  StaggeredCoupler<Eikonal> model(heart_of(anatomy().heart), anatomy().torso,
+                                  {{.propagation = {.prepace = Prepacing{}, .exact = true}}});
+  const Eigen::MatrixXd fields = EcgRecorder(anatomy().electrodes).lead_fields(model);
+  Eikonal& heart = model.ep();
+  const EikonalVariables base = heart.variables();
+  const EikonalVariables gradient =
+      heart.gradient(fields, 1, heart.electrode_potentials(fields, 1, 90));
+  const auto cost = [&](double faster, double later) {
+    EikonalVariables variables = base;
+    variables.speed_factors[3] += faster;
+    variables.onsets[3] += later;
+    heart.vary(variables);
+    return heart.electrode_potentials(fields, 1, 90).squaredNorm() / 2;
+  };
+  CHECK((cost(0.002, 0) - cost(-0.002, 0)) / 0.004 ==
+        Approx(gradient.speed_factors[3]).epsilon(0.01));
+  CHECK((cost(0, 0.02) - cost(0, -0.02)) / 0.04 == Approx(gradient.onsets[3]).epsilon(0.01));
+}
+
+}  // namespace invariance_test
+#endif
