@@ -141,6 +141,13 @@ TEST_CASE("regions change given speeds in order, and only their own", "[tuning][
                     says("region 1: velocity has the conduction velocity 600"));
 }
 
+TEST_CASE("cells with a tenfold slower upstroke conduct as similarity says", "[tuning]") {
+  Monodomain<MitchellSchaeffer>::Params params{planar(0).tissue, planar(0).propagation};
+  params.tissue.regions = {{.scale = {{"tau_in", 10}, {"tau_out", 10}, {"tau_close", 10}}}};
+  CHECK(measured<Monodomain<MitchellSchaeffer>>(Heart(slab({30, 1, 1}, 1), {}, World()), params, 12,
+                                                27) == Approx(0.6 / std::sqrt(10)).epsilon(0.06));
+}
+
 TEST_CASE("a diffusive front is corrected for the grid, and is doubted on a coarse one",
           "[tuning]") {
   const World world;

@@ -102,6 +102,8 @@ class Recorded {
         space_.communicator().warn(region.label + " has no effect, as the potential is given.");
       } else if (detail::changes_cells(region)) {
         space_.communicator().warn(region.label + ": its cells have no effect, as Vm is given.");
+      } else if (region.velocity) {
+        space_.communicator().warn(region.label + ": its velocity has no effect, as Vm is given.");
       }
     }
   }

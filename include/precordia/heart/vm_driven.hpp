@@ -19,7 +19,8 @@ namespace precordia {
 ///
 /// It may also have `fields()`, `timings()`, `review_stimuli(end)` and `review_activation()` as a
 /// HeartModel does, and the members of a RestorableModel. Regions that change cells give a warning,
-/// unless it has a constant `applies_region_cells` that is true.
+/// unless it has a constant `applies_region_cells` that is true. So do regions with a
+/// velocity, unless `applies_region_velocity` is true.
 template <class T>
 concept VmModel = std::constructible_from<T, const Myocardium&, const typename T::Params&> &&
                   requires(T model, const T& constant) {
@@ -110,6 +111,8 @@ class VmDriven {
                                      ": its cell, set and scale have no effect on this EP model.");
       }
     }
+    if constexpr (!requires { requires Model::applies_region_velocity; })
+      detail::warn_of_unused_velocities(myocardium.regions(), space_.communicator());
     require_sound_vm();
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <ranges>
 #include <vector>
 
 #include "precordia/anatomy/heart.hpp"
@@ -32,15 +33,24 @@ inline std::vector<Stimulus> early_sites(const Heart& heart,
   detail::anatomy_of(heart).review_unit(detail::ventricles_size);
   const detail::Ventricles& ventricles = detail::anatomy_of(heart).ventricles(
       "placing the early sites (a stimulus can be listed instead)");
-  // A site must hold enough nodes to fire its neighbours, however coarse the mesh.
-  const double radius = std::max(4.0, 1.2 * detail::element_size(heart.mesh()));
+  // A site must hold a node, however coarse the mesh.
+  const double size = detail::element_size(heart.mesh());
+  const auto radius = [&](const Location& location) {
+    constexpr double usual = 4;  // mm
+    if (1.2 * size <= usual) return usual;
+    const Point centre = heart.position(location);
+    double nearest = 1.2 * size;
+    for (const Index node : heart.mesh().tetrahedra | std::views::join)
+      nearest = std::min(nearest, 1.01 * (heart.mesh().nodes[node] - centre).norm());
+    return std::max({usual, 0.75 * size, nearest});
+  };
   std::vector<Stimulus> stimuli;
   for (const Site& site : sites) {
     const bool left = site.location.ventricle == Ventricle::left;
     if (conduction == (left ? Conduction::lbbb : Conduction::rbbb) ||
         (!left && !ventricles.has_right))
       continue;
-    stimuli.push_back({.zone = {.sphere = Sphere{site.location, radius}},
+    stimuli.push_back({.zone = {.sphere = Sphere{site.location, radius(site.location)}},
                        .start = site.start,
                        .period = period,
                        .label = detail::text("the ", site.name, " site")});

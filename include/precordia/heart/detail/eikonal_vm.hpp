@@ -27,6 +27,7 @@ class EikonalVm {
   };
 
   static constexpr bool applies_region_cells = true;
+  static constexpr bool applies_region_velocity = true;
 
   EikonalVm(const Myocardium& myocardium, const Params& params)
       : space_(myocardium.space()),

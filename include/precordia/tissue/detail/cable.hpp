@@ -23,8 +23,10 @@ struct CableWave {
 };
 
 /// Fires one end of a cable, and times the wave between the nodes nearest to 45% and 85% of its
-/// length. `along` holds the nodes' positions, from 0.
-inline CableWave time_wave(LoneCells cable, std::span<const double> along, const Foot& foot) {
+/// length. `along` holds the nodes' positions, from 0. The end is `held` at the top of the foot for
+/// that many ms, so that it fires against its load.
+inline CableWave time_wave(LoneCells cable, std::span<const double> along, const Foot& foot,
+                           double held = 1.5) {
   constexpr double slowest = 0.1;  // a twentieth of a healthy cell's speed constant
   const double length = std::ranges::max(along);
   std::vector<Index> probes;
@@ -34,7 +36,6 @@ inline CableWave time_wave(LoneCells cable, std::span<const double> along, const
     probes.push_back(static_cast<Index>(nearest - along.begin()));
     cable.cells().watch(probes.back(), -1000, foot.fired());
   }
-  const double held = 1.5;  // ms at the top of the foot, so that the end fires against its load
   const std::vector<Departure>& passed = cable.cells().departures;
   for (Index steps = 0; passed.size() < 2; ++steps) {
     const double time = cable.time();
@@ -83,15 +84,17 @@ class CableDiffusion final : public Diffusion<Real> {
   double rate_;
 };
 
-/// In a cable that resolves the front: the speed of human cells is within 2% of its limit.
-inline CableWave resolved_wave(const Kinetics& kinetics, const CellTable& cell, const Foot& foot) {
+/// In a cable that resolves the front: the speed of human cells is within 2% of its limit. A slow
+/// upstroke makes a wide front, which needs a longer cable and a longer stimulus.
+inline CableWave resolved_wave(const Kinetics& kinetics, const CellTable& cell, const Foot& foot,
+                               bool slow) {
   constexpr Index cells = 160;
-  constexpr double spacing = 0.125, step = 0.005;
+  const double spacing = slow ? 0.375 : 0.125, step = slow ? 0.02 : 0.005;
   std::vector<double> along(cells);
   for (Index i = 0; i < cells; ++i) along[i] = i * spacing;
   return time_wave({kinetics, cell.replicate(1, cells), step, false,
                     diffusion_in_precision<CableDiffusion>(false, cells, spacing)},
-                   along, foot);
+                   along, foot, slow ? 14 : 1.5);
 }
 
 /// How a run solves for diffusion.

@@ -41,7 +41,10 @@ class Excitability {
         step_(step),
         cell_(settled(kinetics_, cell, step)),
         foot_(feet_of(kinetics_, cell_, step).front()),
-        speed_constant_(resolved_wave(kinetics_, cell_, foot_).speed) {}
+        speed_constant_(resolved_wave(kinetics_, cell_, foot_, false).speed),
+        slow_(speed_constant_ < 0.7) {
+    if (slow_) speed_constant_ = resolved_wave(kinetics_, cell_, foot_, true).speed;
+  }
 
   [[nodiscard]] const Foot& foot() const { return foot_; }
   /// The speed over the root of the diffusivity; 0 if these cells carry no wave.
@@ -71,7 +74,7 @@ class Excitability {
     for (const double interval : {0, 4, 8, 14, 22, 35, 55, 90, 140, 220, 350}) {
       if (speed_constant_ == 0) break;
       lone.advance_by(repolarised + interval - lone.time());
-      const CableWave wave = resolved_wave(kinetics_, lone.table(), foot_);
+      const CableWave wave = resolved_wave(kinetics_, lone.table(), foot_, slow_);
       if (wave.speed == 0) continue;
       found.shortest = std::min(found.shortest, interval);
       // The cells go on recovering while the wave comes to them.
@@ -106,6 +109,7 @@ class Excitability {
   CellTable cell_;
   Foot foot_;
   double speed_constant_;
+  bool slow_;  // its front is three times as wide as that of a healthy human cell, or more
   mutable std::optional<Restitution> restitution_;  // once it has been asked for
 };
 

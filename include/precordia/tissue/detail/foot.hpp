@@ -61,7 +61,7 @@ inline void advance_with_feet(LoneCells& lone, const std::vector<Foot>& feet, do
 
 /// The foot of each of some cells at rest.
 inline std::vector<Foot> feet_of(const Kinetics& kinetics, const CellTable& table, double step) {
-  constexpr double upstroke = 8;  // ms, within which any cell has peaked
+  constexpr double upstroke = 40;  // ms, within which any cell has peaked
   std::vector<Foot> feet(table.cols());
   LoneCells pulsed(kinetics, table, step);
   for (const Pulses pulse{0, 1, 0}; pulsed.time() < upstroke;) {
@@ -75,7 +75,7 @@ inline std::vector<Foot> feet_of(const Kinetics& kinetics, const CellTable& tabl
   LoneCells driven(kinetics, table, step);
   while (driven.time() < upstroke) advance_with_feet(driven, feet, top);
   for (Index k = 0; k < count(feet); ++k)
-    feet[k].lead = std::clamp(driven.cells().activation[k] - top, 0.0, 1.0);
+    feet[k].lead = std::clamp(driven.cells().activation[k] - top, 0.0, 1.25);
   return feet;
 }
 

@@ -62,6 +62,13 @@ inline void review_region(const Region& region, const Communicator& comm) {
             " changes nothing. Give it a conductivity, coupling, velocity, cell, set or scale.");
 }
 
+inline void warn_of_unused_velocities(const std::vector<Region>& regions,
+                                      const Communicator& comm) {
+  for (const Region& region : regions) {
+    if (region.velocity) comm.warn(region.label + ": its velocity has no effect on this EP model.");
+  }
+}
+
 /// For a heart without an endocardium, whose user has asked for a fast layer.
 inline void warn_of_unused_fast_layer(const Communicator& comm) {
   comm.warn(
