@@ -109,8 +109,8 @@ TEST_CASE("at 1 mm, each region has the speeds of a mesh that resolves the wave"
     CAPTURE(k, resolved);
     CHECK(speed_along_x(coarse.space(), coarse.activation_times(), 4, 13) ==
           Approx(resolved).epsilon(0.04));
-    CHECK(coarse.speeds()[3 + k].region == 1);
-    CHECK(coarse.speeds()[3 + k].reached == Approx(resolved).epsilon(0.04));
+    CHECK(coarse.region_speeds()[k].region == 1);
+    CHECK(coarse.region_speeds()[k].reached == Approx(resolved).epsilon(0.04));
   }
 }
 
@@ -131,9 +131,9 @@ TEST_CASE("regions change given speeds in order, and only their own", "[tuning][
     CHECK(speed_along_x(model.space(), model.activation_times(), 10 * part + 2, 10 * part + 9) ==
           Approx(wanted[part]).epsilon(0.01));
   }
-  REQUIRE(model.speeds().size() == 12);
-  CHECK(model.speeds()[7].reached == Approx((0.7 + 0.35) / 2).epsilon(1e-3));
-  CHECK(model.speeds()[10].reached == Approx(0.35).epsilon(1e-3));
+  REQUIRE(model.region_speeds().size() == 9);
+  CHECK(model.region_speeds()[4].reached == Approx((0.7 + 0.35) / 2).epsilon(1e-3));
+  CHECK(model.region_speeds()[7].reached == Approx(0.35).epsilon(1e-3));
   CHECK(world.warnings->empty());
 
   params.tissue.regions = {{.velocity = Velocity{600, 400, 200}}};
@@ -146,6 +146,29 @@ TEST_CASE("cells with a tenfold slower upstroke conduct as similarity says", "[t
   params.tissue.regions = {{.scale = {{"tau_in", 10}, {"tau_out", 10}, {"tau_close", 10}}}};
   CHECK(measured<Monodomain<MitchellSchaeffer>>(Heart(slab({30, 1, 1}, 1), {}, World()), params, 12,
                                                 27) == Approx(0.6 / std::sqrt(10)).epsilon(0.06));
+}
+
+struct Patchy : MitchellSchaeffer {
+  static auto initial(const Params& params, const CellSite& site) {
+    auto cell = MitchellSchaeffer::initial(params, site);
+    if (site.position.x() > 6) cell.parameters[0] *= 100;  // tau_in: these cells cannot fire
+    return cell;
+  }
+};
+
+TEST_CASE("what a tracked front cannot follow is warned of", "[tuning]") {
+  const World world;
+  const Heart heart(slab({12, 0.5, 0.5}, 0.5), {}, world);
+  Params params = planar(0);
+  Monodomain<Patchy> patchy(heart, {params.tissue, params.propagation});
+  patchy.advance_to(40);
+  CHECK(speed_along_x(patchy.space(), patchy.activation_times(), 2, 5.5) ==
+        Approx(0.6).epsilon(0.1));
+  CHECK(patchy.space().gather(patchy.activation_times())[20] == -1);
+  CHECK_THAT(*world.warnings, says("parameters vary with position"));
+  params.propagation.stimuli.push_back({.amplitude = -20});
+  const Monodomain<Ttp06> held(heart, params);
+  CHECK_THAT(*world.warnings, says("stimulus 2 hyperpolarises"));
 }
 
 TEST_CASE("a diffusive front is corrected for the grid, and is doubted on a coarse one",

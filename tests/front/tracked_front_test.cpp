@@ -93,6 +93,13 @@ TEST_CASE("a one-way block starts re-entry in a ring, which a checkpoint resumes
   }
 }
 
+TEST_CASE("a wave that takes as long as a beat to cross an element does not turn back", "[front]") {
+  Model::Params params = paced({planar_stimulus()});
+  params.propagation.velocity = Velocity{0.02, 0.02, 0.02};
+  Model model(Heart(slab({12, 4, 4}, 4), {}, World()), params);
+  for (const std::vector<double>& times : upstrokes(model, 1500)) CHECK(times.size() == 1);
+}
+
 TEST_CASE("crossed stimuli start a spiral wave that lasts", "[front]") {
   Model::Params params =
       paced({planar_stimulus(), {.zone = {.box = Box{{0, 0, 0}, {40, 40, 3}}}, .start = 420}});

@@ -44,6 +44,7 @@ struct CaseResults {
   Timings timings;
   std::vector<std::string> warnings;  ///< which the communicator's handler has had too
   std::string summary;                ///< the text of run.json
+  std::vector<TunedSpeed> region_speeds;
 };
 
 }  // namespace precordia

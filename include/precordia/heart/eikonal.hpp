@@ -32,8 +32,12 @@ class Eikonal : public VmDriven<detail::EikonalVm> {
 
   /// False at the unknowns inside scar.
   [[nodiscard]] const Eigen::ArrayX<bool>& excitable() const { return model().excitable(); }
-  /// Of the healthy tissue, the fast layer and each region, without the variables' factors.
+  /// Of the healthy tissue and its fast layer, without the variables' factors.
   [[nodiscard]] const std::vector<TunedSpeed>& speeds() const { return model().speeds(); }
+  /// The same for each region.
+  [[nodiscard]] const std::vector<TunedSpeed>& region_speeds() const {
+    return model().region_speeds();
+  }
   /// T, in ms; -1 where that is later than time().
   [[nodiscard]] const Vector& activation_times() const { return model().activation_times(); }
   /// T plus the cell's APD90, in ms; -1 where that is later than time().

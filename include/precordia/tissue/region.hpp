@@ -23,7 +23,7 @@ struct Region {
   std::string label;                    ///< names it in messages
   /// Its own ionic model. The `set` and `scale` of all regions apply to it, whatever their order.
   std::optional<CellModel> cell;
-  /// Its muscle's speeds, in place of those that would follow from all changes up to here.
+  /// Its own speeds, in place of those that would follow from all changes up to here.
   std::optional<Velocity> velocity;
 };
 

@@ -20,6 +20,7 @@ concept WaveModel = RestorableModel<T> && requires(const T& model) {
   { model.repolarisation_times() } -> std::same_as<const Vector&>;
   { model.excitable() } -> std::same_as<const Eigen::ArrayX<bool>&>;
   { model.speeds() } -> std::same_as<const std::vector<TunedSpeed>&>;
+  { model.region_speeds() } -> std::same_as<const std::vector<TunedSpeed>&>;
 };
 
 /// What a WaveModel knows of its wave.
@@ -28,6 +29,7 @@ struct Wave {
   const Vector& repolarisation_times;
   const Eigen::ArrayX<bool>& excitable;
   const std::vector<TunedSpeed>& speeds;
+  const std::vector<TunedSpeed>& region_speeds;
 };
 
 /// An EpModel, whatever its type. Only one that has a wave has a state.

@@ -124,6 +124,7 @@ class CaseRun {
     results.activation_times = wave->activation_times;
     results.repolarisation_times = wave->repolarisation_times;
     results.speeds = wave->speeds;
+    results.region_speeds = wave->region_speeds;
     if (!simulation_.sampling) return;
     for (const std::optional<double> time : (*simulation_.sampling)(wave->activation_times))
       results.probes.push_back({simulation_.probes[results.probes.size()].name, time});

@@ -29,6 +29,12 @@ inline double peak_memory_mb() {
   return static_cast<double>(usage.ru_maxrss) / 1024;
 }
 
+inline std::vector<TunedSpeed> joined(std::vector<TunedSpeed> first,
+                                      const std::vector<TunedSpeed>& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
 inline Facts facts_of(const CaseSettings& settings, const Simulation& simulation) {
   const auto unknowns = [](const Space& space) {
     return text(space.size(), " unknowns, P", space.order());
@@ -44,7 +50,7 @@ inline Facts facts_of(const CaseSettings& settings, const Simulation& simulation
     facts.emplace_back("Cells",
                        text(cells, ", ", heart.integrator, " at ", heart.propagation.step, " ms"));
     std::map<int, std::vector<std::string>> speeds;
-    for (const TunedSpeed& speed : wave->speeds) {
+    for (const TunedSpeed& speed : joined(wave->speeds, wave->region_speeds)) {
       speeds[speed.region].push_back(speed.direction + " " +
                                      with_decimals(speed.reached, speed.region == 0 ? 2 : 3));
     }
@@ -131,7 +137,7 @@ inline std::string run_summary(const CaseSettings& settings, const Simulation& s
   if (simulation.coupled)
     summary["interface_gap_mm"] = {{"mean", simulation.coupled->gap().mean},
                                    {"largest", simulation.coupled->gap().largest}};
-  for (const TunedSpeed& s : results.speeds) {
+  for (const TunedSpeed& s : joined(results.speeds, results.region_speeds)) {
     Json& owner = s.region == 0 ? summary["speeds"] : summary["region_speeds"][text(s.region)];
     owner[s.direction] = {
         {"target", s.target}, {"reached", s.reached}, {"conductivity", s.conductivity}};

@@ -22,6 +22,13 @@ struct Ray {
   std::array<double, 3> weights{};
 };
 
+/// The state of a cell that a wave comes to. Times are in ms.
+struct Recovery {
+  double pace = 1;             ///< multiplies the speeds
+  double not_before = -never;  ///< a neighbour whose wave would be there earlier is passed over
+  double last_fired = -never;  ///< so is one that the same wave reached from here
+};
+
 /// The tetrahedra around each of a rank's unknowns, laid out for SIMD, and the earliest arrival
 /// through them. A quadratic element counts as the eight linear ones between its unknowns.
 class EikonalStencil {
@@ -87,11 +94,10 @@ class EikonalStencil {
       __builtin_prefetch(&neighbours_[k]);
   }
 
-  /// When the wave reaches an unknown, given the `times` of the others. `pace` multiplies the
-  /// speeds. A neighbour whose wave would be there before `not_before` is passed over.
-  [[nodiscard, gnu::flatten]] double arrival(Index unknown, const double* times, double pace = 1,
-                                             double not_before = -never) const {
-    const double origin = gather_times(unknown, times, pace, not_before);
+  /// When the wave reaches an unknown, given the `times` of the others.
+  [[nodiscard, gnu::flatten]] double arrival(Index unknown, const double* times,
+                                             const Recovery& cell = {}) const {
+    const double origin = gather_times(unknown, times, cell);
     if (origin >= never) return never;
     Batch<float> earliest(static_cast<float>(never));
     each_batch(unknown, [&](Index, const GramBatch& g, const Times& t, const auto& real) {
@@ -99,12 +105,12 @@ class EikonalStencil {
     });
     float least = static_cast<float>(never);
     for (const float time : unpacked(earliest)) least = std::min(least, time);
-    return origin + least / pace;
+    return origin + least / cell.pace;
   }
 
   /// The same, with the way that it takes.
   [[nodiscard]] Ray ray(Index unknown, const double* times) const {
-    const double origin = gather_times(unknown, times, 1, -never);
+    const double origin = gather_times(unknown, times, {});
     if (origin >= never) return {};
     Ray best = earliest(unknown, [](GramBatch&, Times&) {});
     best.time += origin;
@@ -185,17 +191,19 @@ class EikonalStencil {
 
   /// Copies the neighbours' times to `nearby_`. They count from the earliest, which it returns, so
   /// that single precision is enough however long the run.
-  double gather_times(Index unknown, const double* times, double pace, double not_before) const {
+  double gather_times(Index unknown, const double* times, const Recovery& cell) const {
     const std::span<const Neighbour> around = neighbours(unknown);
     const auto time_of = [&](const Neighbour& neighbour) {
       const double time = times[neighbour.unknown];
-      return (not_before - time) * pace > neighbour.travel ? never : time;
+      const bool spent = (cell.not_before - time) * cell.pace > neighbour.travel ||
+                         time - cell.last_fired < 1.1 * neighbour.travel;
+      return spent ? never : time;
     };
     double origin = never;
     for (const Neighbour& neighbour : around) origin = std::min(origin, time_of(neighbour));
     float* slot = nearby_.data();
     for (const Neighbour& neighbour : around)
-      *++slot = static_cast<float>((time_of(neighbour) - origin) * pace);
+      *++slot = static_cast<float>((time_of(neighbour) - origin) * cell.pace);
     return origin;
   }
 

@@ -37,7 +37,9 @@ class PrescribedFront final : public FrontDriver {
       const double start = activation + foot.start() - hold_;
       next_start_ = std::min(next_start_, start);
       if (start > time + span) continue;
-      if (start + hold_ <= time + span || foot.stirred(cells_.vm(i)))
+      // A cell that is still repolarising is not held.
+      const double vm = cells_.vm(i);
+      if (start + hold_ <= time + span || (foot.stirred(vm) && vm < foot.repolarised()))
         firing_.emplace_back(i, activation);
     }
   }

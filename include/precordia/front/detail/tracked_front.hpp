@@ -33,6 +33,11 @@ class TrackedFront final : public FrontDriver {
         nodes_(myocardium.space().points().size()),
         look_ahead_(std::min(2 + 2 * solver_.longest_edge(), 100.0)) {
     for (const auto& [stimulus, unknowns] : stimulation.sites()) {
+      if (stimulus.amplitude < 0 && in_muscle) {
+        comm_.warn(stimulus.label +
+                   " hyperpolarises, which cannot delay or block a tracked front. For that, set "
+                   "heart.front = \"diffusive\" on a mesh that resolves the wave.");
+      }
       if (stimulus.amplitude <= 0) continue;
       const WaveSource source(myocardium, {stimulus, unknowns}, solver_.stencil());
       sites_.push_back({{stimulus.start, stimulus.duration, stimulus.period},
@@ -81,6 +86,7 @@ class TrackedFront final : public FrontDriver {
       Node& node = nodes_[i];
       if (node.fired) {
         node.fired = false;
+        node.last_fired = solver_.times()[i] < never ? solver_.times()[i] : -never;
         node.repolarised = time;
         solver_.reset(i, time);
         watch(i);
@@ -106,19 +112,24 @@ class TrackedFront final : public FrontDriver {
   }
 
   [[nodiscard]] std::vector<std::string> state_names() const override {
-    return {"front.phase", "front.arrival_time", "front.repolarisation_time"};
+    return {"front.phase", "front.arrival_time", "front.repolarisation_time",
+            "front.previous_time"};
   }
 
   void save(Eigen::Ref<Eigen::MatrixXd> rows) const override {
     for (Index i = 0; i < count(nodes_); ++i)
-      rows.col(i) << (nodes_[i].fired ? fired : resting), solver_.times()[i], nodes_[i].repolarised;
+      rows.col(i) << (nodes_[i].fired ? fired : resting), solver_.times()[i], nodes_[i].repolarised,
+          nodes_[i].last_fired;
   }
 
   void restore(double time, double span, const Eigen::Ref<const Eigen::MatrixXd>& rows,
                bool travelling) override {
     for (Index i = 0; i < count(nodes_); ++i) {
-      const Point saved = rows(0, i) == unknown ? guessed_state(i, time, travelling) : rows.col(i);
-      nodes_[i] = {.repolarised = saved[2], .fired = saved[0] == fired};
+      const bool known = rows(0, i) != unknown;
+      const Point saved = known ? rows.col(i).head<3>() : guessed_state(i, time, travelling);
+      nodes_[i] = {.last_fired = known ? rows(3, i) : -never,
+                   .repolarised = saved[2],
+                   .fired = saved[0] == fired};
       solver_.reset(i, time);
       solver_.offer(i, saved[1]);
       watch(i);
@@ -135,6 +146,7 @@ class TrackedFront final : public FrontDriver {
   static constexpr double longest_wait = 5;     // ms for which a front waits for a cell to recover
 
   struct Node {
+    double last_fired = -never;  // in the beat from which it has repolarised
     double repolarised = -never;
     bool fired = false;
     bool stimulated = false;
@@ -162,8 +174,8 @@ class TrackedFront final : public FrontDriver {
     double time = never, used = 0;
     for (int round = 0; round < 3 && std::abs(pace(i, time) - used) > 1e-3; ++round) {
       used = pace(i, time);
-      time = std::max(ready(i), solver_.stencil().arrival(i, solver_.times().data(), used,
-                                                          ready(i) - longest_wait));
+      const Recovery cell{used, ready(i) - longest_wait, nodes_[i].last_fired};
+      time = std::max(ready(i), solver_.stencil().arrival(i, solver_.times().data(), cell));
     }
     return time;
   }

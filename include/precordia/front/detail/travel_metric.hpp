@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <vector>
@@ -27,7 +28,10 @@ class TravelMetric {
       const Conductor& conductor = speeds[e];
       if (conductor.speeds[0] == 0) continue;
       const FibreFrame frame = myocardium.frame(e);
-      const double layer_speed = conductor.layer_speed * layer_.speed_share(local.corners(e));
+      // A share of the layer's speed is never slower than the muscle.
+      const double share = layer_.speed_share(local.corners(e)), full = conductor.layer_speed;
+      const double layer_speed =
+          share > 0 ? std::clamp(conductor.speeds.maxCoeff(), share * full, full) : 0;
       elements_[e] = {{(frame.fibre / conductor.speeds[0]).cast<float>(),
                        (frame.sheet / conductor.speeds[1]).cast<float>(),
                        (frame.normal / conductor.speeds[2]).cast<float>()},

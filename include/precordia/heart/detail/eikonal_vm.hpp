@@ -60,7 +60,8 @@ class EikonalVm {
   [[nodiscard]] Timings timings() const { return timings_; }
   [[nodiscard]] const Vector& vm() const { return vm_; }
   [[nodiscard]] const Eigen::ArrayX<bool>& excitable() const { return excitable_; }
-  [[nodiscard]] const std::vector<TunedSpeed>& speeds() const { return speeds_; }
+  [[nodiscard]] const std::vector<TunedSpeed>& speeds() const { return speeds_.healthy; }
+  [[nodiscard]] const std::vector<TunedSpeed>& region_speeds() const { return speeds_.regions; }
   [[nodiscard]] const Vector& activation_times() const { return activation_; }
   [[nodiscard]] const Vector& repolarisation_times() const { return repolarisation_; }
   [[nodiscard]] const EikonalVariables& variables() const { return variables_; }
@@ -203,7 +204,7 @@ class EikonalVm {
   bool stimuli_listed_;
   Stimulation stimulation_;
   ActivationReview activation_review_;
-  std::vector<TunedSpeed> speeds_;
+  SpeedSummary speeds_;
   std::optional<EikonalWave> wave_;
   std::optional<TimedBeat> beat_;
   EikonalVariables variables_;

@@ -35,8 +35,10 @@ class ExcitableHeart {
   /// False at the unknowns inside scar.
   [[nodiscard]] const Eigen::ArrayX<bool>& excitable() const { return excitable_; }
 
-  /// Of the healthy tissue, the fast layer and each region, where the run holds them.
-  [[nodiscard]] const std::vector<TunedSpeed>& speeds() const { return speeds_; }
+  /// Of the healthy tissue and its fast layer, where the run holds them.
+  [[nodiscard]] const std::vector<TunedSpeed>& speeds() const { return speeds_.healthy; }
+  /// The same for each region.
+  [[nodiscard]] const std::vector<TunedSpeed>& region_speeds() const { return speeds_.regions; }
 
   /// The transmembrane potential, in mV.
   [[nodiscard]] Vector vm() const { return cells_->vm(); }
@@ -233,7 +235,7 @@ class ExcitableHeart {
   bool applies_stimuli_;
   Stimulation stimulation_;
   ActivationReview activation_review_;
-  std::vector<TunedSpeed> speeds_;
+  SpeedSummary speeds_;
   std::vector<OutputField> anatomy_;
   std::shared_ptr<ExtracellularProblem> field_;
   AnyDiffusion diffusion_;

@@ -49,7 +49,8 @@ class ConductionMap {
     if (!scales_) return;
     corrects_all_ = settings.velocity.has_value();
     const double unresolved = unresolved_share(scheme.order);
-    tracked_ = corrects_all_ && settings.front == Front::automatic && unresolved > few;
+    tracked_ = corrects_all_ && settings.front == Front::automatic && unresolved > few &&
+               !speeds_->misses_cells();
     if (tracked_) return;
     if (unresolved > few) warn_of_uncertain_speeds(unresolved);
     together(myocardium.space().communicator(), [&] {
@@ -81,14 +82,16 @@ class ConductionMap {
   }
 
   /// Collective. The speeds that the run holds: not those that it leaves to the mesh.
-  [[nodiscard]] std::vector<TunedSpeed> summary() const {
+  [[nodiscard]] SpeedSummary summary() const {
     if (!speeds_) return {};
-    std::vector<TunedSpeed> all = speeds_->summary(myocardium_);
+    SpeedSummary all = speeds_->summary(myocardium_);
     if (tracked_ || corrects_all_) return all;
-    std::erase_if(all, [this](const TunedSpeed& speed) {
-      return speed.region == 0 ? speed.direction != "fast layer"
-                               : !myocardium_.regions()[speed.region - 1].velocity;
-    });
+    const auto left_to_mesh = [this](const TunedSpeed& speed) {
+      return speed.direction != "fast layer" &&
+             (speed.region == 0 || !myocardium_.regions()[speed.region - 1].velocity);
+    };
+    std::erase_if(all.healthy, left_to_mesh);
+    std::erase_if(all.regions, left_to_mesh);
     return all;
   }
 

@@ -5,6 +5,7 @@
 #include <limits>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -140,6 +141,20 @@ class CellKinds {
     if (const auto known = kinds_.find(key); known != kinds_.end()) return known->second;
     prepace(cell, *kinetics, settings_);
     return kinds_.try_emplace(key, *kinetics, cell, settings_.step).first->second;
+  }
+
+  /// Whether an ionic model gives other parameters to any of these points than to the origin.
+  [[nodiscard]] bool vary_among(std::span<const Point> points) const {
+    const auto varies = [points](const Kinetics& kinetics) {
+      const auto parameters = [&kinetics](const Point& position) -> CellTable {
+        return kinetics.cell_at({position, 0.5}).bottomRows(count(kinetics.parameters));
+      };
+      const CellTable usual = parameters(Point::Zero());
+      return std::ranges::any_of(points, [&](const Point& p) { return parameters(p) != usual; });
+    };
+    return varies(usual_) || std::ranges::any_of(regions_, [&](const Region& region) {
+             return region.cell && varies(kinetics_of(*region.cell));
+           });
   }
 
  private:

@@ -20,11 +20,17 @@ struct Conductor {
   const Excitability* cells = nullptr;
 };
 
+struct SpeedSummary {
+  std::vector<TunedSpeed> healthy;
+  std::vector<TunedSpeed> regions;
+};
+
 /// The speeds that a wave has in each of a rank's elements, on a mesh that resolves it.
 ///
 /// They start from those of the healthy tissue. A region multiplies them by the root of its change
 /// of conductivity, and by the change that its `set` and `scale` make to a cable's speed. An
-/// intracellular conductivity or a velocity of its own replaces what came before.
+/// intracellular conductivity or a velocity of its own replaces what came before. The fast
+/// layer's speed changes by the geometric mean of the three factors.
 class SpeedMap {
  public:
   /// Collective. It lives during set-up, and refers to `kinds`.
@@ -50,6 +56,14 @@ class SpeedMap {
       for (const std::vector<Index>& within : overlaps_.regions)
         conductors_.push_back(conductor_in(within, myocardium, settings, kinds));
     });
+    const Communicator& comm = myocardium.space().communicator();
+    misses_cells_ = maximum(comm, kinds.vary_among(myocardium.space().points()) ? 1 : 0) > 0;
+    if (misses_cells_) {
+      comm.warn(
+          "the speeds are uncertain, as the ionic model's parameters vary with position, and "
+          "speeds "
+          "are worked out for its cell at the origin. Give the changes as regions.");
+    }
     if (settings.velocity && (healthy().speeds == 0).any()) {
       throw InputError(
           "no wave travels in a cable of this heart's cells, so they cannot have the speeds of "
@@ -61,40 +75,44 @@ class SpeedMap {
   [[nodiscard]] const Conductor& operator[](Index element) const {
     return conductors_[overlaps_.kind_of[element]];
   }
+  /// True if the cells differ in ways that neither the regions nor the coordinates show.
+  [[nodiscard]] bool misses_cells() const { return misses_cells_; }
   [[nodiscard]] const LayerGeometry& layer() const { return layer_; }
 
-  /// Collective. The speeds of the healthy tissue and the layer, then each region's mean by volume.
-  [[nodiscard]] std::vector<TunedSpeed> summary(const Myocardium& myocardium) const {
+  /// Collective. A region's speeds are means by volume, without any scar in it.
+  [[nodiscard]] SpeedSummary summary(const Myocardium& myocardium) const {
     const LocalMesh& local = local_of(myocardium.space());
-    Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(7, count(myocardium.regions()));
-    for (Index e = 0; e < count(local.elements) && sums.cols() > 0; ++e) {
+    const auto row_of = [](const Conductor& c) {
+      const double constant = c.cells->speed_constant();
+      const double layer_diffusivity = constant > 0 ? math::square(c.layer_speed / constant) : 0;
+      return (Row() << c.speeds, c.layer_speed, c.diffusivities, layer_diffusivity, 1).finished();
+    };
+    std::vector<Row> sums(myocardium.regions().size(), Row::Zero());
+    for (Index e = 0; e < count(local.elements) && !sums.empty(); ++e) {
       if (local.element(e)[0] >= local.layout().owned() || !map_of(myocardium).excitable(e))
         continue;
-      Eigen::Array<double, 7, 1> values;
-      values << (*this)[e].speeds, (*this)[e].diffusivities, 1;
       const double volume = std::abs(signed_volume(local.points, local.corners(e)));
-      for (const Index r : overlaps_.regions[overlaps_.kind_of[e]]) sums.col(r) += volume * values;
+      for (const Index r : overlaps_.regions[overlaps_.kind_of[e]])
+        sums[r] += volume * row_of((*this)[e]);
     }
-    reduce(local.layout().comm(), {sums.data(), static_cast<std::size_t>(sums.size())}, MPI_SUM);
-    std::vector<TunedSpeed> all;
-    const auto add = [&](const Eigen::Array3d& speeds, const Eigen::Array3d& diffusivities, int r) {
-      const std::array<const char*, 3> names{"fibre", "sheet", "normal"};
-      for (int k = 0; k < 3; ++k)
-        all.push_back({names[k], speeds[k], speeds[k], diffusivities[k] * capacitance_, r});
-    };
-    add(healthy().speeds, healthy().diffusivities, 0);
-    if (const double speed = healthy().layer_speed; speed > 0) {
-      all.push_back({"fast layer", speed, speed,
-                     math::square(speed / healthy().cells->speed_constant()) * capacitance_});
-    }
-    for (Index r = 0; r < sums.cols(); ++r) {
-      if (sums(6, r) > 0)
-        add(sums.col(r).head<3>() / sums(6, r), sums.col(r).segment<3>(3) / sums(6, r), r + 1);
+    SpeedSummary all;
+    add_speeds(row_of(healthy()), 0, all.healthy);
+    for (Index r = 0; r < count(sums); ++r) {
+      reduce(local.layout().comm(), {sums[r].data(), Row::SizeAtCompileTime}, MPI_SUM);
+      if (sums[r][8] > 0) add_speeds(sums[r] / sums[r][8], r + 1, all.regions);
     }
     return all;
   }
 
  private:
+  using Row = Eigen::Array<double, 9, 1>;  // four speeds, their diffusivities, and a weight
+
+  void add_speeds(const Row& row, int region, std::vector<TunedSpeed>& list) const {
+    const std::array<const char*, 4> names{"fibre", "sheet", "normal", "fast layer"};
+    for (int k = 0; k < (layer_.present() ? 4 : 3); ++k)
+      list.push_back({names[k], row[k], row[k], row[4 + k] * capacitance_, region});
+  }
+
   static void require_sound(const Eigen::Array3d& speeds, const std::string& name) {
     for (const double speed : speeds) {
       if (speed >= 0.01 && speed <= 10) continue;
@@ -136,7 +154,9 @@ class SpeedMap {
       }
       if (region.velocity) {
         const double own = kinds.in(so_far, false).speed_constant();
+        const double mean_before = std::cbrt(roots.prod());
         give(*region.velocity, own > 0 ? unchanged * kinds.in(so_far).speed_constant() / own : 0);
+        layer_root *= std::cbrt(roots.prod()) / mean_before;
       }
     }
     if (now.intra[0] == 0) return {.cells = result.cells};
@@ -149,6 +169,7 @@ class SpeedMap {
   RegionOverlaps overlaps_;
   LayerGeometry layer_;
   double capacitance_;  // of a volume
+  bool misses_cells_ = false;
   std::vector<Conductor> conductors_;
 };
 

@@ -43,7 +43,7 @@ class HeartOfType final : public ErasedHeart {
   [[nodiscard]] std::optional<Wave> wave() const override {
     if constexpr (WaveModel<Model>)
       return Wave{model_.activation_times(), model_.repolarisation_times(), model_.excitable(),
-                  model_.speeds()};
+                  model_.speeds(), model_.region_speeds()};
     return std::nullopt;
   }
   [[nodiscard]] std::vector<std::string> state_names() const override {
