@@ -169,7 +169,8 @@ def meshes() -> None:
     beats = {}
     for model in models:
         coarse, beats[model] = (Run(BEAT, *quiet, f"heart.model={model}", f"heart.refine={level}") for level in (0, 1))
-        finest = Run(BEAT, *quiet, f"heart.model={model}", "heart.refine=2", "time.end=110").leads()
+        if model != "reaction-eikonal":  # which has the same activation as the eikonal model, and is compared with that
+            finest = Run(BEAT, *quiet, f"heart.model={model}", "heart.refine=2", "time.end=110").leads()
         print(f"{model}: QRS against refine 2: {rmse(coarse.leads()[qrs], finest):.1%} at 0, {rmse(beats[model].leads()[qrs], finest):.1%} at 1; "
               f"{coarse.total:.0f} s and {beats[model].total:.0f} s", flush=True)
     for first, second in itertools.combinations(models, 2):

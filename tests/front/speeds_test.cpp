@@ -37,7 +37,9 @@ TEST_CASE("speeds hold on every axis of unstructured meshes of any size", "[tuni
   const Heart heart(unstructured_slab({length, 4 * size, 4 * size}, size), {}, world);
   for (int k = 0; k < 3; ++k) {
     CAPTURE(size, k);
-    CHECK(measured(heart, planar(k), 1.7 + 0.1 * length, 0.85 * length) ==
+    Params params = planar(k);
+    params.propagation.step = size > 0.05 ? 0.05 : 0.01;
+    CHECK(measured(heart, params, 1.7 + 0.1 * length, 0.85 * length) ==
           Approx(Velocity().array()[k]).epsilon(size > 0.05 ? 0.02 : 0.05));
   }
   CHECK(world.warnings->empty());

@@ -39,7 +39,7 @@ class Reference(ProgramTest):
             published = {(row["code"], row["dx_mm"], row["dt_ms"]): row for row in csv.DictReader(file)}
         # On this grid a lumped mass gives Cardioid's stencil. Conductivities 5% too high make P8 2 ms early.
         wanted = published["Cardioid r145", "0.2", "0.005"]
-        for integrator, step in (("rush-larsen", 0.01), ("bdf2", 0.025)):
+        for integrator, step in (("rush-larsen", 0.005), ("bdf2", 0.025)):
             times = self.run_case(CASES / "niederer.toml", f"time.integrator={integrator}", f"time.step={step}", "heart.mass=lumped", "time.end=58").activation
             print(integrator, times, flush=True)
             for probe in (f"P{k}" for k in range(1, 10)):

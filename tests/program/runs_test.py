@@ -108,6 +108,14 @@ class Runs(ProgramTest):
         self.run_case(case, "output.heart=0", out=first.folder, flags=["--overwrite"])
         self.assertFalse((first.folder / "heart.xdmf").exists())
 
+    def test_a_checkpoint_with_a_former_default_resumes(self):
+        case = self.demo_files() / "case.toml"
+        settings = ["heart.refine=0", "heart.model=eikonal", "heart.cell=ttp06-epi", "output.maps=0", "output.heart=0", "output.checkpoint=10"]
+        out = self.run_case(case, *settings, "heart.fast_layer.velocity=2", "time.end=10").folder
+        refused = call("run", case, "--out", out, "--resume", settings=[*settings, "heart.fast_layer.velocity=1.5", "time.end=20"], status=2)
+        self.assertIn("heart.fast_layer.velocity was 2", refused.stderr)
+        self.assertEqual(self.run_case(case, *settings, "time.end=20", out=out, flags=["--resume"]).summary["time_ms"], 20)
+
 
 if __name__ == "__main__":
     unittest.main()

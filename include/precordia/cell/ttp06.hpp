@@ -59,7 +59,7 @@ struct Ttp06 {
     } else if (params.type == Type::graded) {
       // The stock endocardial cell recovers before the epicardial one, which inverts the T wave.
       // More I_Ks towards the epicardium and the apex puts recovery in the order seen in people.
-      g_ks *= 0.65 * std::pow(1.7 / 0.65, site.transmural) * std::pow(2.0, 0.5 - site.apicobasal);
+      g_ks *= std::pow(0.65, 1 - site.transmural) * std::pow(2.0, 0.5 - site.apicobasal);
       g_to = std::lerp(0.073, 0.294, site.transmural);
     }
     return cell;

@@ -72,8 +72,14 @@ inline bool is_at_default(const std::string& pointer,
          (item && keys_at_default.contains(pointer.substr(0, last)));
 }
 
+/// Whether a value was a key's default in an earlier release, and has since been corrected.
+inline bool is_former_default(const std::string& pointer, const Json& value) {
+  return pointer == "/heart/fast_layer/velocity" && value == 2;
+}
+
 /// Refuses a checkpoint of another case, and names the first setting that differs. A key that the
-/// checkpoint lacks is newer than it, and makes no difference while it has its default value.
+/// checkpoint lacks is newer than it, and makes no difference while it has its default value. Nor
+/// does a default that has been corrected.
 inline void require_same_case(const std::string& now, const std::set<std::string>& keys_at_default,
                               const std::string& then, const std::string& file) {
   const Json ours = Json::parse(now);
@@ -86,7 +92,9 @@ inline void require_same_case(const std::string& now, const std::set<std::string
       const Json here = ours.value(item.key(), Json());
       const Json there = theirs.value(item.key(), Json());
       if (here == there || item.key() == "/format_version") continue;
-      if (!theirs.contains(item.key()) && is_at_default(item.key(), keys_at_default)) continue;
+      if ((!theirs.contains(item.key()) || is_former_default(item.key(), there)) &&
+          is_at_default(item.key(), keys_at_default))
+        continue;
       std::string key = item.key().substr(item.key().starts_with('/') ? 1 : 0);
       std::ranges::replace(key, '/', '.');
       const auto shown = [](const Json& value) {
