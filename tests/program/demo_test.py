@@ -44,7 +44,12 @@ class Demo(ProgramTest):
         run = self.example("rbbb", "time.end=240")
         v1 = run.ecg["V1"][:160]
         self.assertGreater(run.measurements["qrs_duration_ms"], 110)
-        self.assertAlmostEqual(run.measurements["qrs_duration_ms"], run.summary["activation"]["last_ms"], delta=12)
+        # The QRS ends as the muscle runs out. Its last half percent, on the rim of the base, gives next to no signal.
+        end = round(run.measurements["qrs_duration_ms"])
+        self.assertLess(end, run.summary["activation"]["last_ms"])
+        for time, least, most in ((end - 10, 0.01, 1), (end, 0, 0.005)):
+            summary = self.quick("eikonal", "heart.conduction=rbbb", f"time.end={time}").summary
+            self.assert_between(summary["activation"]["nodes_never_activated"] / summary["heart_dofs"], least, most)
         self.assertGreater(v1.index(max(v1)), 55)
         self.assertGreater(max(v1), 0.3)
 
@@ -56,11 +61,12 @@ class Demo(ProgramTest):
     def test_an_anterior_scar_turns_the_r_waves_over_it_into_q_waves(self):
         scar = 'region=[{kind="scar",ventricle="lv",apicobasal=[0,0.7],rotational=[20,130]}]'
         healthy, scarred = (self.quick("eikonal", *settings).measurements["leads"] for settings in ([], [scar]))
-        print({name: (healthy[name], scarred[name]) for name in ("V3", "V4", "aVF")}, flush=True)
         for name in ("V3", "V4"):
             self.assertLess(scarred[name]["r_mv"], 0.5 * healthy[name]["r_mv"], name)
             self.assertLess(scarred[name]["qrs_area_mv_ms"], healthy[name]["qrs_area_mv_ms"] - 10, name)
-        self.assertLess(scarred["V4"]["q_mv"], -0.3)
+            # A Q wave is abnormal if it is deeper than a quarter of the R wave.
+            self.assertLess(-healthy[name]["q_mv"], healthy[name]["r_mv"] / 4, name)
+            self.assertGreater(-scarred[name]["q_mv"], scarred[name]["r_mv"] / 4, name)
 
     def test_the_eikonal_models_give_the_same_beat_on_a_coarser_mesh(self):
         for model in ("eikonal", "reaction-eikonal"):
