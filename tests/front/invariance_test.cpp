@@ -58,6 +58,28 @@ TEMPLATE_TEST_CASE("the ECG does not depend on the numbering, or on ten of the t
   CHECK(*compare(original, qrs_of<TestType>(mesh)).mean_rmse < 0.01);
 }
 
+TEST_CASE("a pit beside the rim of the base does not become base", "[invariance]") {
+  const Heart whole = heart_of(anatomy().heart);
+  const auto on_rim = [](const Heart& heart) {
+    return [&heart](Index node) { return heart.location(node).apicobasal == 1; };
+  };
+  Mesh mesh = anatomy().heart;
+  const std::vector<Triangle> boundary = detail::boundary_triangles(mesh);
+  const std::vector<Index> surface = detail::nodes_of(boundary);
+  const auto pit = std::ranges::find_if(mesh.tetrahedra, [&](const Tetrahedron& t) {
+    const auto lining = [&](Index node) { return whole.location(node).transmural == 0; };
+    const auto outside = [&](Index node) { return std::ranges::binary_search(surface, node); };
+    return std::ranges::count_if(t, on_rim(whole)) == 1 && std::ranges::count_if(t, lining) == 3 &&
+           std::ranges::count_if(t, outside) == 3;
+  });
+  REQUIRE(pit != mesh.tetrahedra.end());
+  mesh.tetrahedra.erase(pit);
+  mesh.tetrahedron_tags.pop_back();
+  const Heart pitted = heart_of(mesh);
+  CHECK(std::ranges::count_if(surface, on_rim(pitted)) ==
+        std::ranges::count_if(surface, on_rim(whole)));
+}
+
 TEST_CASE("the fast layer's effect does not change with the element size", "[invariance]") {
   // The layer is thinner than the coarse elements, and about as thick as the fine ones.
   const auto times = [](int refinements, double thickness) {

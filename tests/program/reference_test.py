@@ -37,7 +37,7 @@ class Reference(ProgramTest):
     def test_the_niederer_slab_has_the_times_of_published_codes_with_its_scheme(self):
         with open(DATA / "niederer" / "activation_times.csv", newline="") as file:
             published = {(row["code"], row["dx_mm"], row["dt_ms"]): row for row in csv.DictReader(file)}
-        # On this grid a lumped mass gives Cardioid's stencil. Conductivities 5% too high make P8 2 ms early.
+        # On this grid a lumped mass gives Cardioid's stencil. Conductivities that are 5% too high fail.
         wanted = published["Cardioid r145", "0.2", "0.005"]
         for integrator, step in (("rush-larsen", 0.005), ("bdf2", 0.025)):
             times = self.run_case(CASES / "niederer.toml", f"time.integrator={integrator}", f"time.step={step}", "heart.mass=lumped", "time.end=58").activation

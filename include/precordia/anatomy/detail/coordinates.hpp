@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -39,8 +40,38 @@ inline Vector harmonic_field(const Space& space, const SparseMatrix& laplacian,
   return space.gather(problem.solve(Fields(given)).values());
 }
 
+/// The boundary, less the small patches without a tag that a missing tetrahedron or two lay bare.
+inline std::vector<Triangle> boundary_without_pits(const Mesh& mesh,
+                                                   const HeartSurfaces& surfaces) {
+  std::set<Triangle> tagged;
+  for (const auto* surface : {&surfaces.epicardium, &surfaces.lv, &surfaces.rv, &surfaces.base}) {
+    for (const Triangle& t : *surface) tagged.insert(sorted(t));
+  }
+  std::vector<Triangle> boundary = boundary_triangles(mesh);
+  const auto bare = std::ranges::partition(
+      boundary, [&tagged](const Triangle& t) { return tagged.contains(sorted(t)); });
+  std::map<Edge, Index> numbers;
+  std::vector<Triangle> sides;  // of each bare triangle, which join it to its patch
+  for (const Triangle& t : bare) {
+    Triangle& own = sides.emplace_back();
+    for (int k = 0; k < 3; ++k) {
+      const auto [low, high] = std::minmax(t[k], t[(k + 1) % 3]);
+      own[k] = numbers.try_emplace({low, high}, count(numbers)).first->second;
+    }
+  }
+  const std::vector<Index> patch = connected_parts(count(numbers), sides);
+  std::vector<Index> sizes(patch.size());
+  for (const Triangle& own : sides) ++sizes[patch[own[0]]];
+  const Index largest_pit = std::min(12, count(boundary) / 100);
+  std::vector<Triangle> kept(boundary.begin(), bare.begin());
+  for (Index k = 0; k < count(sides); ++k) {
+    if (sizes[patch[sides[k][0]]] > largest_pit) kept.push_back(bare[k]);
+  }
+  return kept;
+}
+
 /// The nodes that an endocardium shares with the rest of the boundary, around the valves. An
-/// opening less than a third as wide as the widest is a pit or a pinhole in the mesh.
+/// opening less than a third as wide as the widest is a pinhole in the wall.
 inline std::vector<Index> rim_of(const Mesh& mesh, const std::vector<Triangle>& endocardium,
                                  const std::vector<Triangle>& boundary) {
   std::vector<int> others(nodes_of(boundary).back() + 1);
@@ -125,7 +156,7 @@ inline void fill_flat_patches(const Mesh& mesh, std::vector<WallPoint>& nodes) {
 /// Collective; every rank gets the whole result.
 inline Ventricles find_coordinates(const Mesh& mesh, const HeartSurfaces& surfaces,
                                    const Communicator& comm) {
-  const std::vector<Triangle> boundary = boundary_triangles(mesh);
+  const std::vector<Triangle> boundary = boundary_without_pits(mesh, surfaces);
   const std::vector<Index> left_rim = rim_of(mesh, surfaces.lv, boundary);
   if (left_rim.empty()) {
     throw InputError(text(mesh.name,
