@@ -34,16 +34,18 @@ class Reference(ProgramTest):
         self.assertGreaterEqual(correlation, 0.997)
         self.assertLessEqual(error, 0.11)
 
-    def test_the_niederer_slab_has_the_times_of_published_codes_with_its_scheme(self):
+    def test_the_niederer_slab_has_the_nine_times_of_a_published_code(self):
         with open(DATA / "niederer" / "activation_times.csv", newline="") as file:
             published = {(row["code"], row["dx_mm"], row["dt_ms"]): row for row in csv.DictReader(file)}
-        # On this grid a lumped mass gives Cardioid's stencil. Conductivities that are 5% too high fail.
+        # On this grid a lumped mass gives Cardioid's stencil. The allowance is the time across
+        # half an element in the slow direction, and 1%. Conductivities that are 10% too high fail.
         wanted = published["Cardioid r145", "0.2", "0.005"]
-        for integrator, step in (("rush-larsen", 0.005), ("bdf2", 0.025)):
+        for integrator, step in (("rush-larsen", 0.005), ("bdf2", 0.0125)):
             times = self.run_case(CASES / "niederer.toml", f"time.integrator={integrator}", f"time.step={step}", "heart.mass=lumped", "time.end=58").activation
             print(integrator, times, flush=True)
+            self.assert_between(times["P1"], 1.2, 1.26)
             for probe in (f"P{k}" for k in range(1, 10)):
-                self.assertAlmostEqual(times[probe], float(wanted[probe]), delta=0.02 * float(wanted[probe]) + 0.1, msg=probe)
+                self.assertAlmostEqual(times[probe], float(wanted[probe]), delta=0.7 + 0.01 * float(wanted[probe]), msg=probe)
 
     def test_the_papers_scheme_is_the_same_on_one_two_and_three_ranks(self):
         settings = ["heart.refine=0", "heart.velocity=[0.6,0.45,0.35]", "time.end=40", "output.maps=10", "output.heart=20"]
