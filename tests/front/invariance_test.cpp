@@ -80,6 +80,36 @@ TEST_CASE("a pit beside the rim of the base does not become base", "[invariance]
         std::ranges::count_if(surface, on_rim(whole)));
 }
 
+TEST_CASE("a hole through the wall is named, and leaves the coordinates around it",
+          "[invariance]") {
+  const Heart whole = heart_of(anatomy().heart);
+  const auto [ventricle, rotational] =
+      GENERATE(std::pair(Ventricle::right, 0.0), std::pair(Ventricle::left, 150.0));
+  const Point inner = whole.position({ventricle, 0.6, 0, rotational});
+  const Point outward = (whole.position({ventricle, 0.6, 1, rotational}) - inner).normalized();
+  Mesh mesh = anatomy().heart;
+  std::erase_if(mesh.tetrahedra, [&](const Tetrahedron& t) {
+    const Point offset = detail::centroid(mesh.nodes, t) - inner;
+    return offset.norm() < 20 && offset.cross(outward).norm() < 3;
+  });
+  mesh.tetrahedron_tags.resize(mesh.tetrahedra.size());
+  const World world;
+  const Heart holed(mesh, {}, world);  // without tags, so that nothing marks the hole's sides
+  double transmural = 0, apicobasal = 0;
+  for (const Index node : detail::nodes_of(mesh.tetrahedra)) {
+    const Location before = whole.location(node), after = holed.location(node);
+    if ((mesh.nodes[node] - inner).norm() > 20) continue;
+    transmural = std::max(transmural, std::abs(after.transmural - before.transmural));
+    apicobasal = std::max(apicobasal, std::abs(after.apicobasal - before.apicobasal));
+  }
+  CHECK(transmural < 0.2);
+  CHECK(apicobasal < 0.05);
+  const std::vector<Point>& named = detail::anatomy_of(holed).ventricles("a test").pinholes;
+  REQUIRE(named.size() == 1);
+  CHECK((named[0] - inner).cross(outward).norm() < 3);
+  if (world.rank() == 0) CHECK_THAT(*world.warnings, says("a small hole near"));
+}
+
 TEST_CASE("the fast layer's effect does not change with the element size", "[invariance]") {
   // The layer is thinner than the coarse elements, and about as thick as the fine ones.
   const auto times = [](int refinements, double thickness) {

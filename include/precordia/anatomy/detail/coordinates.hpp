@@ -4,12 +4,12 @@
 #include <cmath>
 #include <map>
 #include <numeric>
-#include <set>
 #include <utility>
 #include <vector>
 
 #include "precordia/anatomy/detail/heart_surfaces.hpp"
 #include "precordia/anatomy/detail/long_axis.hpp"
+#include "precordia/anatomy/detail/openings.hpp"
 #include "precordia/anatomy/detail/ventricles.hpp"
 #include "precordia/fem/detail/assembly.hpp"
 #include "precordia/fem/detail/dirichlet.hpp"
@@ -38,67 +38,6 @@ inline Vector harmonic_field(const Space& space, const SparseMatrix& laplacian,
   DirichletProblem problem(laplacian, fixed, make_solver<Amg>, {.tolerance = 1e-11},
                            "the ventricular coordinates");
   return space.gather(problem.solve(Fields(given)).values());
-}
-
-/// The boundary, less the small patches without a tag that a missing tetrahedron or two lay bare.
-inline std::vector<Triangle> boundary_without_pits(const Mesh& mesh,
-                                                   const HeartSurfaces& surfaces) {
-  std::set<Triangle> tagged;
-  for (const auto* surface : {&surfaces.epicardium, &surfaces.lv, &surfaces.rv, &surfaces.base}) {
-    for (const Triangle& t : *surface) tagged.insert(sorted(t));
-  }
-  std::vector<Triangle> boundary = boundary_triangles(mesh);
-  const auto bare = std::ranges::partition(
-      boundary, [&tagged](const Triangle& t) { return tagged.contains(sorted(t)); });
-  std::map<Edge, Index> numbers;
-  std::vector<Triangle> sides;  // of each bare triangle, which join it to its patch
-  for (const Triangle& t : bare) {
-    Triangle& own = sides.emplace_back();
-    for (int k = 0; k < 3; ++k) {
-      const auto [low, high] = std::minmax(t[k], t[(k + 1) % 3]);
-      own[k] = numbers.try_emplace({low, high}, count(numbers)).first->second;
-    }
-  }
-  const std::vector<Index> patch = connected_parts(count(numbers), sides);
-  std::vector<Index> sizes(patch.size());
-  for (const Triangle& own : sides) ++sizes[patch[own[0]]];
-  const Index largest_pit = std::min(12, count(boundary) / 100);
-  std::vector<Triangle> kept(boundary.begin(), bare.begin());
-  for (Index k = 0; k < count(sides); ++k) {
-    if (sizes[patch[sides[k][0]]] > largest_pit) kept.push_back(bare[k]);
-  }
-  return kept;
-}
-
-/// The nodes that an endocardium shares with the rest of the boundary, around the valves. An
-/// opening less than a third as wide as the widest is a pinhole in the wall.
-inline std::vector<Index> rim_of(const Mesh& mesh, const std::vector<Triangle>& endocardium,
-                                 const std::vector<Triangle>& boundary) {
-  std::vector<int> others(nodes_of(boundary).back() + 1);
-  for (const Index node : boundary | std::views::join) ++others[node];
-  for (const Index node : endocardium | std::views::join) --others[node];
-  std::vector<Index> rim = nodes_of(endocardium);
-  std::erase_if(rim, [&others](Index node) { return others[node] == 0; });
-  std::vector<Edge> links;
-  for (const Triangle& t : endocardium) {
-    for (int k = 0; k < 3; ++k) {
-      if (others[t[k]] != 0 && others[t[(k + 1) % 3]] != 0) links.push_back({t[k], t[(k + 1) % 3]});
-    }
-  }
-  const std::vector<Index> opening = connected_parts(count(others), links);
-  std::map<Index, std::vector<Index>> members;
-  for (const Index node : rim) members[opening[node]].push_back(node);
-  std::map<Index, double> widths;  // the rms distance from the centre
-  double widest = 0;
-  for (const auto& [part, nodes] : members) {
-    Point centre = Point::Zero();
-    for (const Index node : nodes) centre += mesh.nodes[node] / count(nodes);
-    double spread = 0;
-    for (const Index node : nodes) spread += (mesh.nodes[node] - centre).squaredNorm();
-    widest = std::max(widest, widths[part] = std::sqrt(spread / count(nodes)));
-  }
-  std::erase_if(rim, [&](Index node) { return widths[opening[node]] < widest / 3; });
-  return rim;
 }
 
 /// For each node, the fraction of the volume in which the field is lower. A harmonic field crowds
@@ -154,18 +93,25 @@ inline void fill_flat_patches(const Mesh& mesh, std::vector<WallPoint>& nodes) {
 
 /// Solves for the coordinates, after Doste et al. (2019) as recast by Piersanti et al. (2021).
 /// Collective; every rank gets the whole result.
-inline Ventricles find_coordinates(const Mesh& mesh, const HeartSurfaces& surfaces,
+inline Ventricles find_coordinates(const Mesh& mesh, HeartSurfaces surfaces,
                                    const Communicator& comm) {
   const std::vector<Triangle> boundary = boundary_without_pits(mesh, surfaces);
-  const std::vector<Index> left_rim = rim_of(mesh, surfaces.lv, boundary);
-  if (left_rim.empty()) {
+  const Openings left = openings_of(mesh, surfaces.lv, boundary);
+  const Openings right = openings_of(mesh, surfaces.rv, boundary);
+  if (left.rim.empty()) {
     throw InputError(text(mesh.name,
                           ": the left cavity is closed, so the base cannot be placed. Cut the "
                           "heart at its base, or open the valves."));
   }
-  Ventricles result{.axis = long_axis(mesh, surfaces, left_rim), .has_right = !surfaces.rv.empty()};
+  std::vector<Opening> flaws = left.flaws;
+  flaws.insert(flaws.end(), right.flaws.begin(), right.flaws.end());
+  leave_out_sides(mesh, boundary, flaws, surfaces);
+  Ventricles result{.axis = long_axis(mesh, surfaces, left.rim), .has_right = !surfaces.rv.empty()};
+  for (const Opening& flaw : flaws) {
+    if (flaw.is_hole()) result.pinholes.push_back(flaw.centre);
+  }
   BoundaryValues base{{nodes_of(surfaces.base), 1}};
-  if (surfaces.base.empty()) base = {{left_rim, 1}, {rim_of(mesh, surfaces.rv, boundary), 1}};
+  if (surfaces.base.empty()) base = {{left.rim, 1}, {right.rim, 1}};
   base.push_back({{apex_node(mesh, surfaces, result.axis)}, 0});
 
   const Space space(mesh, 1, comm);

@@ -70,6 +70,7 @@ class HeartAnatomy {
         found_->ventricles =
             find_coordinates(*input_, surfaces_ ? *surfaces_ : detect_surfaces(*input_), comm_);
         for (const auto& edges : splits_) found_->ventricles->refine(edges->all());
+        review_pinholes(found_->ventricles->pinholes);
       } catch (const InputError& error) {
         if (surfaces_) throw;
         found_->failure = error.what();
@@ -108,6 +109,15 @@ class HeartAnatomy {
     std::string failure;
   };
 
+  void review_pinholes(const std::vector<Point>& places) const {
+    if (places.empty() || std::exchange(*pinholes_named_, true)) return;
+    const Point first = places.front().unaryExpr([](double x) { return std::round(x); });
+    comm_.warn(text(input_->name, ": the wall has a small hole near ", first, " mm",
+                    places.size() > 1 ? text(", and ", places.size() - 1, " more") : "",
+                    ". It is not taken for a valve, but the missing muscle can change the ECG by a "
+                    "few per cent. Close it in the mesh, unless it is real."));
+  }
+
   Communicator comm_;
   std::shared_ptr<const Mesh> input_;
   std::shared_ptr<const Mesh> mesh_;
@@ -115,6 +125,7 @@ class HeartAnatomy {
   std::shared_ptr<const HeartSurfaces> surfaces_;
   std::shared_ptr<Found> found_ = std::make_shared<Found>();
   std::shared_ptr<bool> unit_doubted_ = std::make_shared<bool>(false);
+  std::shared_ptr<bool> pinholes_named_ = std::make_shared<bool>(false);
 };
 
 }  // namespace precordia::detail

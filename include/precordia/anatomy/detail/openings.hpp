@@ -1,0 +1,154 @@
+#pragma once
+
+// Where a cavity opens to the outside: at the valves, and at flaws of the mesh.
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <ranges>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "precordia/anatomy/detail/heart_surfaces.hpp"
+
+namespace precordia::detail {
+
+/// The boundary, less the small patches without a tag that a missing tetrahedron or two lay bare.
+inline std::vector<Triangle> boundary_without_pits(const Mesh& mesh,
+                                                   const HeartSurfaces& surfaces) {
+  std::set<Triangle> tagged;
+  for (const auto* surface : {&surfaces.epicardium, &surfaces.lv, &surfaces.rv, &surfaces.base}) {
+    for (const Triangle& t : *surface) tagged.insert(sorted(t));
+  }
+  std::vector<Triangle> boundary = boundary_triangles(mesh);
+  const auto bare = std::ranges::partition(
+      boundary, [&tagged](const Triangle& t) { return tagged.contains(sorted(t)); });
+  std::map<Edge, Index> numbers;
+  std::vector<Triangle> sides;  // of each bare triangle, which join it to its patch
+  for (const Triangle& t : bare) {
+    Triangle& own = sides.emplace_back();
+    for (int k = 0; k < 3; ++k) {
+      const auto [low, high] = std::minmax(t[k], t[(k + 1) % 3]);
+      own[k] = numbers.try_emplace({low, high}, count(numbers)).first->second;
+    }
+  }
+  const std::vector<Index> patch = connected_parts(count(numbers), sides);
+  std::vector<Index> sizes(patch.size());
+  for (const Triangle& own : sides) ++sizes[patch[own[0]]];
+  const Index largest_pit = std::min(12, count(boundary) / 100);
+  std::vector<Triangle> kept(boundary.begin(), bare.begin());
+  for (Index k = 0; k < count(sides); ++k) {
+    if (sizes[patch[sides[k][0]]] > largest_pit) kept.push_back(bare[k]);
+  }
+  return kept;
+}
+
+/// Connected nodes that an endocardium shares with the rest of the boundary.
+struct Opening {
+  std::vector<Index> nodes;
+  Point centre = Point::Zero();
+  double radius = 0;  ///< the rms distance from the centre, mm
+
+  /// Otherwise the two faces of the wall only touch.
+  [[nodiscard]] bool is_hole() const { return nodes.size() >= 3; }
+};
+
+struct Openings {
+  std::vector<Index> rim;      ///< the nodes around the valves
+  std::vector<Opening> flaws;  ///< those less than a third as wide as the widest
+};
+
+inline Openings openings_of(const Mesh& mesh, const std::vector<Triangle>& endocardium,
+                            const std::vector<Triangle>& boundary) {
+  std::vector<int> others(mesh.nodes.size());
+  for (const Index node : boundary | std::views::join) ++others[node];
+  for (const Index node : endocardium | std::views::join) --others[node];
+  std::vector<Edge> links;
+  for (const Triangle& t : endocardium) {
+    for (int k = 0; k < 3; ++k) {
+      if (others[t[k]] != 0 && others[t[(k + 1) % 3]] != 0) links.push_back({t[k], t[(k + 1) % 3]});
+    }
+  }
+  const std::vector<Index> part = connected_parts(count(others), links);
+  std::map<Index, Opening> all;
+  for (const Index node : nodes_of(endocardium)) {
+    if (others[node] != 0) all[part[node]].nodes.push_back(node);
+  }
+  double widest = 0;
+  for (auto& [nodes, centre, radius] : all | std::views::values) {
+    for (const Index node : nodes) centre += mesh.nodes[node] / count(nodes);
+    for (const Index node : nodes) radius += (mesh.nodes[node] - centre).squaredNorm();
+    radius = std::sqrt(radius / count(nodes));
+    widest = std::max(widest, radius);
+  }
+  Openings found;
+  for (const Opening& opening : all | std::views::values) {
+    if (opening.radius < widest / 3) {
+      found.flaws.push_back(opening);
+    } else {
+      found.rim.insert(found.rim.end(), opening.nodes.begin(), opening.nodes.end());
+    }
+  }
+  return found;
+}
+
+/// The direction through the wall near a point: the one that most of the boundary there faces.
+inline Point wall_normal(const Mesh& mesh, const std::vector<Triangle>& boundary,
+                         const Point& point, double reach) {
+  Eigen::Matrix3d moments = Eigen::Matrix3d::Zero();
+  for (const Triangle& t : boundary) {
+    if ((centroid(mesh.nodes, t) - point).norm() > reach) continue;
+    const Point area = area_vector(mesh.nodes, t);
+    moments += area * area.normalized().transpose();
+  }
+  return Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>().computeDirect(moments).eigenvectors().col(
+      2);
+}
+
+/// The triangles that line a flaw: those that hang together with it, and are steep to the wall.
+inline std::vector<Triangle> sides_of(const Mesh& mesh, const std::vector<Triangle>& boundary,
+                                      const Opening& flaw) {
+  std::set<Index> reached(flaw.nodes.begin(), flaw.nodes.end());
+  const auto is_apart = [&reached](const Triangle& t) {
+    return std::ranges::none_of(t, [&reached](Index node) { return reached.contains(node); });
+  };
+  double reach = 0;  // to the far side of the triangles that touch it
+  for (const Triangle& t : boundary) {
+    if (is_apart(t)) continue;
+    for (const Index node : t) reach = std::max(reach, (mesh.nodes[node] - flaw.centre).norm());
+  }
+  const Point normal = wall_normal(mesh, boundary, flaw.centre, 2 * reach);
+  const double flat = std::cos(35 * degree);
+  std::vector<Triangle> steep;
+  for (const Triangle& t : boundary) {
+    if (normal.cross(centroid(mesh.nodes, t) - flaw.centre).norm() < reach &&
+        std::abs(normal.dot(area_vector(mesh.nodes, t).normalized())) < flat)
+      steep.push_back(t);
+  }
+  std::vector<Triangle> sides;
+  while (true) {
+    const auto touching = std::ranges::partition(steep, is_apart);
+    if (touching.empty()) return sides;
+    for (const Triangle& t : touching) {
+      sides.push_back(t);
+      reached.insert(t.begin(), t.end());
+    }
+    steep.erase(touching.begin(), touching.end());
+  }
+}
+
+/// The sides of a flaw are cut muscle. To take them for endocardium or epicardium would turn the
+/// fibres and change the cells around it.
+inline void leave_out_sides(const Mesh& mesh, const std::vector<Triangle>& boundary,
+                            const std::vector<Opening>& flaws, HeartSurfaces& surfaces) {
+  std::set<Triangle> sides;
+  for (const Opening& flaw : flaws) {
+    for (const Triangle& t : sides_of(mesh, boundary, flaw)) sides.insert(sorted(t));
+  }
+  for (auto* surface : {&surfaces.epicardium, &surfaces.lv, &surfaces.rv})
+    std::erase_if(*surface, [&sides](const Triangle& t) { return sides.contains(sorted(t)); });
+}
+
+}  // namespace precordia::detail
