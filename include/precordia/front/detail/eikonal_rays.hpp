@@ -15,12 +15,12 @@ namespace precordia::detail {
 /// to first order a change of the travel times spreads by the linear map dT = W dT + delay.
 class EikonalRays {
  public:
-  /// `rays` has one for each owned unknown; `starts` marks those that begin at a source.
-  EikonalRays(Space space, std::vector<Ray> rays, const std::vector<char>& starts)
+  /// `rays` has one for each owned unknown.
+  EikonalRays(Space space, std::vector<Ray> rays)
       : space_(std::move(space)), rays_(std::move(rays)) {
     std::vector<std::pair<float, Index>> timed;
     for (Index i = 0; i < count(rays_); ++i) {
-      if (rays_[i].time < never && starts[i] == 0) timed.emplace_back(rays_[i].time, i);
+      if (rays_[i].time < never && rays_[i].source < 0) timed.emplace_back(rays_[i].time, i);
     }
     std::ranges::sort(timed);
     for (const auto& [time, i] : timed) order_.push_back(i);
@@ -89,7 +89,7 @@ class EikonalRays {
     Vector delays = Vector::Zero(count(rays_));
     constexpr double most = 0.25;  // of the travel time: where fronts collide, slopes mean little
     for (const Index i : order_) {
-      const auto& [time, element, from, weights] = rays_[i];
+      const auto& [time, element, from, weights, source] = rays_[i];
       Point foot = Point::Zero();
       double travel = time;
       for (int k = 0; k < 3; ++k) {

@@ -20,6 +20,7 @@ struct Ray {
   Index element = -1;  ///< -1 if there is no way to go
   std::array<Index, 3> from{};
   std::array<double, 3> weights{};
+  Index source = -1;  ///< the stimulus at whose zone it starts, if any
 };
 
 /// The state of a cell that a wave comes to. Times are in ms.

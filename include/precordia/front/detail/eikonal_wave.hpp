@@ -57,7 +57,7 @@ class EikonalWave {
   /// `derivatives` is exact.
   void vary(const Variables& variables) {
     onsets_ = variables.onsets;
-    metric_.scale_speeds(factors_ = variables.speed_factors);
+    metric_.scale_speeds(variables.speed_factors);
     EikonalSolver solver(metric_, exact_);
     trace(solver);
     times_ += correction_;
@@ -68,8 +68,8 @@ class EikonalWave {
     const Vector by_step = rays_->collect(by_time);
     Variables result{std::vector<double>(onsets_.size())};
     for (Index i = 0; i < by_step.size(); ++i) {
-      if (source_of_[i] >= 0) result.onsets[source_of_[i]] += by_step[i];
       const Ray& ray = (*rays_)[i];
+      if (ray.source >= 0) result.onsets[ray.source] += by_step[i];
       if (ray.element < 0) continue;
       TravelMetric::Line line = TravelMetric::Line::Zero();
       for (int k = 0; k < 3; ++k)
@@ -77,7 +77,7 @@ class EikonalWave {
       for (int k = 0; k < 6; ++k) {
         const int speed = std::min(k, 3);
         result.speed_factors[speed] -=
-            by_step[i] * line[k] * line[k] / line.norm() / factors_[speed];
+            by_step[i] * line[k] * line[k] / line.norm() / metric_.speed_factor(speed);
       }
     }
     reduce(comm(), result.onsets, MPI_SUM);
@@ -115,29 +115,23 @@ class EikonalWave {
   void trace(EikonalSolver& solver) {
     const Index owned = count(metric_.space().points());
     std::vector<Ray> rays(owned);
-    source_of_.assign(owned, -1);
     for (Index s = 0; s < count(sources_); ++s) {
       const auto start = [&](Index i, Ray ray) {
         ray.time += onsets_[s];
         if (!(ray.time < rays[i].time)) return;
         solver.offer(i, ray.time);
+        ray.source = s;
         rays[i] = ray;
-        source_of_[i] = s;
       };
       for (const Index i : sources_[s].inside()) start(i, {.time = 0});
       for (const auto& [i, ray] : sources_[s].border(solver.stencil())) start(i, ray);
     }
     solver.solve();
     times_ = Eigen::Map<const Vector>(solver.times().data(), owned);
-    std::vector<char> starts(owned);
     for (Index i = 0; i < owned; ++i) {
-      if (times_[i] < rays[i].time) {
-        rays[i] = solver.stencil().ray(i, solver.times().data());
-        source_of_[i] = -1;
-      }
-      starts[i] = source_of_[i] >= 0 ? 1 : 0;
+      if (times_[i] < rays[i].time) rays[i] = solver.stencil().ray(i, solver.times().data());
     }
-    rays_.emplace(metric_.space(), std::move(rays), starts);
+    rays_.emplace(metric_.space(), std::move(rays));
   }
 
   /// For a planar wave, 1.3 times the rms difference to the neighbours is about the time between
@@ -166,7 +160,8 @@ class EikonalWave {
         if (source.stimulus().start > times_[i] + refractory * traits[i].restitution.duration)
           earliest = std::min(earliest, times_[i]);
       }
-      if ((earliest = minimum(comm(), earliest)) >= never) continue;
+      earliest = minimum(comm(), earliest);
+      if (earliest >= never) continue;
       throw InputError(text(source.stimulus().label, " starts at ", source.stimulus().start,
                             " ms, in tissue that fired at ", rounded(earliest),
                             " ms. An eikonal model has one wave in each period, so it has no "
@@ -181,7 +176,8 @@ class EikonalWave {
       if (sum(comm(), count(source.inside())) == 0) continue;
       const Stimulus& stimulus = source.stimulus();
       if (first == nullptr) first = &stimulus;
-      if ((period_ = stimulus.period) == first->period) continue;
+      period_ = stimulus.period;
+      if (period_ == first->period) continue;
       throw InputError(
           text(stimulus.label, " has the period ", stimulus.period, " ms, and ", first->label,
                " has ", first->period,
@@ -195,12 +191,14 @@ class EikonalWave {
       shortest = std::max(shortest, cells.duration + cells.shortest);
       slowest = std::min(slowest, cells.factor(period_ - cells.duration));
     }
-    if (period_ < (shortest = maximum(comm(), shortest))) {
+    shortest = maximum(comm(), shortest);
+    if (period_ < shortest) {
       throw InputError(
           text("the period is ", period_, " ms, and the cells need ", rounded(shortest),
                " ms to conduct again. An eikonal model cannot block a beat. ", remedy));
     }
-    if ((slowest = minimum(comm(), slowest)) < 0.95) {
+    slowest = minimum(comm(), slowest);
+    if (slowest < 0.95) {
       comm().warn(text("at a period of ", period_, " ms, these cells conduct up to ",
                        rounded(100 * (1 - slowest), 2),
                        "% slower than at rest, but an eikonal model keeps its speeds. ", remedy));
@@ -211,11 +209,9 @@ class EikonalWave {
   bool exact_;
   std::vector<WaveSource> sources_;
   std::vector<double> onsets_;
-  std::array<double, 4> factors_{1, 1, 1, 1};
   double period_ = 0;
   double longest_edge_ = 0;
   std::optional<EikonalRays> rays_;
-  std::vector<Index> source_of_;  // by unknown: the source that its ray starts at, or -1
   Vector times_;
   Vector correction_;
   Vector crossings_;

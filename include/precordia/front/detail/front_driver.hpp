@@ -29,7 +29,7 @@ class FrontDriver {
 
   /// Rows that follow those of the cells in a checkpoint.
   [[nodiscard]] virtual std::vector<std::string> state_names() const { return {}; }
-  virtual void save(Eigen::Ref<Eigen::MatrixXd> /*rows*/) const {}
+  [[nodiscard]] virtual Eigen::MatrixXd state() const { return {}; }
   /// Collective, once the cells are restored. It plans what is left of the `span` that had begun.
   /// `travelling` says whether any cell was in its upstroke.
   virtual void restore(double time, double span, const Eigen::Ref<const Eigen::MatrixXd>& rows,

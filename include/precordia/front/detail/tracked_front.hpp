@@ -116,10 +116,12 @@ class TrackedFront final : public FrontDriver {
             "front.previous_time"};
   }
 
-  void save(Eigen::Ref<Eigen::MatrixXd> rows) const override {
+  [[nodiscard]] Eigen::MatrixXd state() const override {
+    Eigen::MatrixXd rows(4, count(nodes_));
     for (Index i = 0; i < count(nodes_); ++i)
       rows.col(i) << (nodes_[i].fired ? fired : resting), solver_.times()[i], nodes_[i].repolarised,
           nodes_[i].last_fired;
+    return rows;
   }
 
   void restore(double time, double span, const Eigen::Ref<const Eigen::MatrixXd>& rows,

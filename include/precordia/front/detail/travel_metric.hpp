@@ -63,6 +63,7 @@ class TravelMetric {
   void scale_speeds(const std::array<double, 4>& factors) {
     for (int k = 0; k < 4; ++k) inverse_factors_[k] = 1 / factors[k];
   }
+  [[nodiscard]] double speed_factor(int k) const { return 1 / inverse_factors_[k]; }
 
  private:
   struct Slowness {

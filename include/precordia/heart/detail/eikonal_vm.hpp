@@ -31,7 +31,7 @@ class EikonalVm {
 
   EikonalVm(const Myocardium& myocardium, const Params& params)
       : space_(myocardium.space()),
-        step_(reviewed(params.propagation, space_.communicator()).step),
+        step_(reviewed_step(params.propagation, space_.communicator())),
         excitable_(myocardium.excitable()),
         stimuli_listed_(!params.propagation.stimuli.empty()),
         stimulation_(myocardium, stimuli_of(myocardium.heart(), params.propagation)) {
@@ -125,13 +125,13 @@ class EikonalVm {
  private:
   [[nodiscard]] const Communicator& comm() const { return space_.communicator(); }
 
-  static const Propagation& reviewed(const Propagation& settings, const Communicator& comm) {
+  static double reviewed_step(const Propagation& settings, const Communicator& comm) {
     review_propagation(settings, comm);
     review_eikonal_front(settings, comm);
     if (settings.mass)
       comm.warn(
           "heart.mass has no effect on the eikonal model, which has no diffusion. Remove it.");
-    return settings;
+    return settings.step;
   }
 
   void move_to(double time) {

@@ -103,7 +103,8 @@ class ExcitableHeart {
     const auto cell_rows = all.rows();
     all.conservativeResize(count(state_names()), all.cols());
     all.row(cell_rows).setConstant(last_upstroke_);
-    if (front_) front_->save(all.bottomRows(all.rows() - cell_rows - 1));
+    if (const auto rest = all.rows() - cell_rows - 1; rest > 0)
+      all.bottomRows(rest) = front_->state();
     return all;
   }
 
