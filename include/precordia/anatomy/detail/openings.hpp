@@ -8,12 +8,30 @@
 #include <map>
 #include <ranges>
 #include <set>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "precordia/anatomy/detail/heart_surfaces.hpp"
 
 namespace precordia::detail {
+
+/// For each triangle, a number that it shares with those that hang together with it by edges.
+inline std::vector<Index> patch_numbers(std::span<const Triangle> triangles) {
+  std::map<Edge, Index> numbers;
+  std::vector<Triangle> edges;
+  for (const Triangle& t : triangles) {
+    Triangle& own = edges.emplace_back();
+    for (int k = 0; k < 3; ++k) {
+      const auto [low, high] = std::minmax(t[k], t[(k + 1) % 3]);
+      own[k] = numbers.try_emplace({low, high}, count(numbers)).first->second;
+    }
+  }
+  const std::vector<Index> part = connected_parts(count(numbers), edges);
+  std::vector<Index> patch(edges.size());
+  for (std::size_t t = 0; t < edges.size(); ++t) patch[t] = part[edges[t][0]];
+  return patch;
+}
 
 /// The boundary, less the small patches without a tag that a missing tetrahedron or two lay bare.
 inline std::vector<Triangle> boundary_without_pits(const Mesh& mesh,
@@ -25,22 +43,13 @@ inline std::vector<Triangle> boundary_without_pits(const Mesh& mesh,
   std::vector<Triangle> boundary = boundary_triangles(mesh);
   const auto bare = std::ranges::partition(
       boundary, [&tagged](const Triangle& t) { return tagged.contains(sorted(t)); });
-  std::map<Edge, Index> numbers;
-  std::vector<Triangle> sides;  // of each bare triangle, which join it to its patch
-  for (const Triangle& t : bare) {
-    Triangle& own = sides.emplace_back();
-    for (int k = 0; k < 3; ++k) {
-      const auto [low, high] = std::minmax(t[k], t[(k + 1) % 3]);
-      own[k] = numbers.try_emplace({low, high}, count(numbers)).first->second;
-    }
-  }
-  const std::vector<Index> patch = connected_parts(count(numbers), sides);
-  std::vector<Index> sizes(patch.size());
-  for (const Triangle& own : sides) ++sizes[patch[own[0]]];
+  const std::vector<Index> patch = patch_numbers(bare);
+  std::map<Index, Index> sizes;
+  for (const Index number : patch) ++sizes[number];
   const Index largest_pit = std::min(12, count(boundary) / 100);
   std::vector<Triangle> kept(boundary.begin(), bare.begin());
-  for (Index k = 0; k < count(sides); ++k) {
-    if (sizes[patch[sides[k][0]]] > largest_pit) kept.push_back(bare[k]);
+  for (Index k = 0; k < count(patch); ++k) {
+    if (sizes[patch[k]] > largest_pit) kept.push_back(bare[k]);
   }
   return kept;
 }
@@ -107,7 +116,8 @@ inline Point wall_normal(const Mesh& mesh, const std::vector<Triangle>& boundary
       2);
 }
 
-/// The triangles that line a flaw: those that hang together with it, and are steep to the wall.
+/// The triangles that line a flaw: those near its axis that hang together with it, less the two
+/// faces of the wall. A face is flat, and goes on beyond the flaw, as a ledge in its side does not.
 inline std::vector<Triangle> sides_of(const Mesh& mesh, const std::vector<Triangle>& boundary,
                                       const Opening& flaw) {
   std::set<Index> reached(flaw.nodes.begin(), flaw.nodes.end());
@@ -120,22 +130,32 @@ inline std::vector<Triangle> sides_of(const Mesh& mesh, const std::vector<Triang
     for (const Index node : t) reach = std::max(reach, (mesh.nodes[node] - flaw.centre).norm());
   }
   const Point normal = wall_normal(mesh, boundary, flaw.centre, 2 * reach);
-  const double flat = std::cos(35 * degree);
-  std::vector<Triangle> steep;
+  const auto off_axis = [&](const Triangle& t) {
+    return normal.cross(centroid(mesh.nodes, t) - flaw.centre).norm() / reach;
+  };
+  std::vector<Triangle> flat, candidates;
   for (const Triangle& t : boundary) {
-    if (normal.cross(centroid(mesh.nodes, t) - flaw.centre).norm() < reach &&
-        std::abs(normal.dot(area_vector(mesh.nodes, t).normalized())) < flat)
-      steep.push_back(t);
+    if (off_axis(t) > 2) continue;
+    const double cosine = std::abs(normal.dot(area_vector(mesh.nodes, t).normalized()));
+    (off_axis(t) < 1 && cosine < std::cos(35 * degree) ? candidates : flat).push_back(t);
+  }
+  const std::vector<Index> patch = patch_numbers(flat);
+  std::set<Index> faces;
+  for (Index t = 0; t < count(flat); ++t) {
+    if (off_axis(flat[t]) >= 1) faces.insert(patch[t]);
+  }
+  for (Index t = 0; t < count(flat); ++t) {
+    if (!faces.contains(patch[t])) candidates.push_back(flat[t]);
   }
   std::vector<Triangle> sides;
   while (true) {
-    const auto touching = std::ranges::partition(steep, is_apart);
+    const auto touching = std::ranges::partition(candidates, is_apart);
     if (touching.empty()) return sides;
     for (const Triangle& t : touching) {
       sides.push_back(t);
       reached.insert(t.begin(), t.end());
     }
-    steep.erase(touching.begin(), touching.end());
+    candidates.erase(touching.begin(), touching.end());
   }
 }
 
