@@ -29,11 +29,12 @@ class LoneCells {
   [[nodiscard]] Cells& cells() { return *cells_; }
   [[nodiscard]] double vm(Index cell) const { return cells_->vm(cell); }
 
-  void advance() {
+  /// `task` says where a cell failed, if one does.
+  void advance(const char* task = "in a trial of the cells") {
     const FlushSubnormals guard;
     cells_->step(time(), {step_, steps_ == 0}, diffusion_);
     ++steps_;
-    if (cells_->failure) throw Error(cells_->failure->describe("in a trial of the cells", step_));
+    if (cells_->failure) throw Error(cells_->failure->describe(task, step_));
   }
 
   void advance_by(double span) {

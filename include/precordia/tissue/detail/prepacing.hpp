@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "precordia/time/detail/pulses.hpp"
-#include "precordia/tissue/detail/cells.hpp"
+#include "precordia/tissue/detail/lone_cells.hpp"
 #include "precordia/tissue/propagation.hpp"
 
 namespace precordia::detail {
@@ -40,25 +40,17 @@ inline void prepace(CellTable& cells, const Kinetics& kinetics, const Propagatio
   const Prepacing pacing = prepacing_of(kinetics, settings);
   if (pacing.beats == 0 || cells.cols() == 0) return;
   const auto [distinct, number_of] = distinct_cells(cells);
-  const auto paced = make_cells(kinetics, distinct, settings.exact);
-  const AnyDiffusion uncoupled = diffusion_in_precision<Diffusion>(settings.exact);
+  LoneCells paced(kinetics, distinct, settings.step, settings.exact);
   const Pulses pulses{0, 1, pacing.period};
-  const FlushSubnormals guard;
   double fraction = 0;
-  for (std::int64_t n = 0; n < std::llround(pacing.beats * pacing.period / settings.step); ++n) {
-    const double time = n * settings.step;
-    if (const double next = pulses.on_fraction(time, settings.step);
+  for (auto left = std::llround(pacing.beats * pacing.period / settings.step); left > 0; --left) {
+    if (const double next = pulses.on_fraction(paced.time(), settings.step);
         std::exchange(fraction, next) != next)
-      paced->stimulate(Vector::Constant(distinct.cols(), kinetics.pulse * fraction));
-    paced->step(time, {settings.step, n == 0}, uncoupled);
-    if (paced->failure) throw Error(paced->failure->describe("in pre-pacing", settings.step));
+      paced.cells().stimulate(Vector::Constant(distinct.cols(), kinetics.pulse * fraction));
+    paced.advance("in pre-pacing");
   }
-  const Eigen::MatrixXd state = paced->state();
-  for (Index cell = 0; cell < cells.cols(); ++cell) {
-    cells(0, cell) = state(vm_row, number_of[cell]);
-    for (Index k = 0; k < count(kinetics.states); ++k)
-      cells(1 + k, cell) = state(model_rows + k, number_of[cell]);
-  }
+  const CellTable after = paced.table();
+  for (Index cell = 0; cell < cells.cols(); ++cell) cells.col(cell) = after.col(number_of[cell]);
 }
 
 }  // namespace precordia::detail
