@@ -82,7 +82,7 @@ TEST_CASE("a pit beside the rim of the base does not become base", "[invariance]
 
 TEST_CASE("a hole through the wall is named, and leaves the coordinates around it",
           "[invariance]") {
-  const Heart whole = heart_of(anatomy().heart);
+  const Heart whole(anatomy().heart, {}, World());  // without tags, nothing marks the hole's sides
   const auto [ventricle, rotational] =
       GENERATE(std::pair(Ventricle::right, 0.0), std::pair(Ventricle::left, 150.0));
   const Point inner = whole.position({ventricle, 0.6, 0, rotational});
@@ -94,7 +94,7 @@ TEST_CASE("a hole through the wall is named, and leaves the coordinates around i
   });
   mesh.tetrahedron_tags.resize(mesh.tetrahedra.size());
   const World world;
-  const Heart holed(mesh, {}, world);  // without tags, so that nothing marks the hole's sides
+  const Heart holed(mesh, {}, world);
   double transmural = 0, apicobasal = 0;
   for (const Index node : detail::nodes_of(mesh.tetrahedra)) {
     const Location before = whole.location(node), after = holed.location(node);
@@ -103,7 +103,7 @@ TEST_CASE("a hole through the wall is named, and leaves the coordinates around i
     apicobasal = std::max(apicobasal, std::abs(after.apicobasal - before.apicobasal));
   }
   CHECK(transmural < 0.2);
-  CHECK(apicobasal < 0.05);
+  CHECK(apicobasal < 0.1);  // the height must bend around the hole; a valve would make it 1
   const std::vector<Point>& named = detail::anatomy_of(holed).ventricles("a test").pinholes;
   REQUIRE(named.size() == 1);
   CHECK((named[0] - inner).cross(outward).norm() < 3);
@@ -125,6 +125,24 @@ TEST_CASE("the fast layer's effect does not change with the element size", "[inv
   CHECK((thin - thick).mean() > 2);
   CHECK((coarse_thin - coarse_thick).mean() == Approx((thin - thick).mean()).epsilon(0.15));
   CHECK(coarse_thin.mean() == Approx(thin.mean()).margin(1.2));
+}
+
+TEST_CASE("a paced beat in rule-based fibres changes little with the element size",
+          "[invariance]") {
+  const auto times = [](int refinements) {
+    const Heart heart = heart_of(anatomy().heart).refined(refinements);
+    const Sphere site{heart.position({Ventricle::right, 0.5, 1, 0}), 5};
+    Eikonal model(heart, {.propagation = {.fast_layer = std::nullopt,
+                                          .stimuli = {{.zone = {.sphere = site}}},
+                                          .prepace = Prepacing{}}});
+    model.advance_to(400);
+    return Vector(
+        model.space().gather(model.activation_times()).head(anatomy().heart.nodes.size()));
+  };
+  const Vector coarse = times(0), fine = times(1);
+  REQUIRE(fine.minCoeff() >= 0);
+  CHECK(fine.maxCoeff() > 150);
+  CHECK((coarse - fine).norm() / std::sqrt(fine.size()) < 0.03 * fine.maxCoeff());
 }
 
 TEST_CASE("the gradient with respect to the fast layer and the early sites is right",

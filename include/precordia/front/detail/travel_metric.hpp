@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "precordia/front/detail/surface_fibres.hpp"
 #include "precordia/tissue/detail/speed_map.hpp"
 
 namespace precordia::detail {
@@ -15,13 +16,18 @@ namespace precordia::detail {
 /// speed, and its part in the fast layer. If a fraction m of it is in muscle, the two parts are
 /// weighted m and sqrt(1 - m²). For a wave that runs along a flat layer and leaves it by Snell's
 /// law, that gives the exact time at any depth, wherever the layer's border cuts the elements.
+///
+/// Along a surface of the wall, a line takes the quicker of its element's fibres and the surface's.
 class TravelMetric {
  public:
   using Line = Eigen::Matrix<double, 6, 1>;
 
   /// Without `in_muscle`, the wave travels in the fast layer alone.
   TravelMetric(const Myocardium& myocardium, const SpeedMap& speeds, bool in_muscle)
-      : space_(myocardium.space()), layer_(speeds.layer()), in_muscle_(in_muscle) {
+      : space_(myocardium.space()),
+        layer_(speeds.layer()),
+        surface_(myocardium),
+        in_muscle_(in_muscle) {
     const LocalMesh& local = local_of(space_);
     elements_.resize(local.elements.size());
     for (Index e = 0; e < count(elements_); ++e) {
@@ -51,8 +57,15 @@ class TravelMetric {
     Line result = Line::Zero();
     const double muscle = slowness.layer > 0 ? 1 - layer_.fraction(from, to) : 1;
     if (muscle > 0 && !in_muscle_) return result;
-    for (int k = 0; k < 3; ++k)
-      result[k] = muscle * inverse_factors_[k] * slowness.axes[k].cast<double>().dot(offset);
+    Point along;
+    for (int k = 0; k < 3; ++k) along[k] = slowness.axes[k].cast<double>().dot(offset);
+    if (muscle > 0 && surface_.joins(from, to)) {
+      const auto& [fibre, sheet, normal] = slowness.axes;
+      const double travel = surface_.travel(from, to, offset.cast<float>(),
+                                            {fibre.norm(), sheet.norm(), normal.norm()});
+      if (travel < along.norm()) along *= travel / along.norm();
+    }
+    for (int k = 0; k < 3; ++k) result[k] = muscle * inverse_factors_[k] * along[k];
     if (muscle < 1)
       result.tail<3>() =
           std::sqrt(1 - muscle * muscle) * inverse_factors_[3] * slowness.layer * offset;
@@ -74,6 +87,7 @@ class TravelMetric {
 
   Space space_;
   LayerGeometry layer_;
+  SurfaceFibres surface_;
   bool in_muscle_;
   std::vector<Slowness> elements_;
   std::array<double, 4> inverse_factors_{1, 1, 1, 1};

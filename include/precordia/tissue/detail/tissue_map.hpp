@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -43,6 +44,7 @@ class TissueMap {
             const std::vector<Region>& regions)
       : kinds_{{checked(tissue.intra, "heart."), checked(tissue.extra, "heart.")}},
         kind_of_(local_of(space).elements.size()) {
+    if (const auto* rule = std::get_if<RuleBased>(&tissue.fibres)) rule_ = *rule;
     const auto frame_of_element = fibre_field(heart, tissue.fibres);
     frames_.reserve(kind_of_.size());
     for (const Index element : local_of(space).elements) {
@@ -61,6 +63,8 @@ class TissueMap {
   }
   [[nodiscard]] bool excitable(Index element) const { return conductivities(element).intra[0] > 0; }
   [[nodiscard]] const Orientation& orientation(Index element) const { return frames_[element]; }
+  /// The rule that gave the orientations, if any did.
+  [[nodiscard]] const std::optional<RuleBased>& rule() const { return rule_; }
 
   /// The tensor with the given values along the element's fibre, sheet and normal.
   [[nodiscard]] Tensor tensor(Index element, const Eigen::Array3d& values) const {
@@ -93,6 +97,7 @@ class TissueMap {
   std::vector<Conductivities> kinds_;
   std::vector<Index> kind_of_;
   std::vector<Orientation> frames_;
+  std::optional<RuleBased> rule_;
 };
 
 /// For each owned unknown, whether any element that it belongs to is not scar.
