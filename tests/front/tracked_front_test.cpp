@@ -1,5 +1,6 @@
 #include "precordia/cell/ttp06.hpp"
 #include "precordia/heart/monodomain.hpp"
+#include "precordia/heart/reaction_eikonal.hpp"
 #include "precordia/observers/checkpoint.hpp"
 #include "support/catch.hpp"
 #include "support/jittered.hpp"
@@ -53,6 +54,27 @@ TEST_CASE("a premature wave slows and blocks as it does on a mesh that resolves 
     CHECK(premature_speed(slab({16, 1, 1}, 1), paced({}), interval) ==
           Approx(wanted).epsilon(0.07));
   }
+}
+
+TEMPLATE_TEST_CASE("a planar wave depolarises tissue steadily, though whole layers fire at once",
+                   "[front][mpi]", Model, ReactionEikonal<Ttp06>) {
+  // At 0.2 m/s, the layers of this mesh fire 5 ms apart.
+  TestType model(Heart(slab({16, 4, 4}, 1), {}, World()),
+                 {.tissue = {.fibres = Orientation{Point::UnitY(), Point::UnitZ()}},
+                  .propagation = {.stimuli = {planar_stimulus()}},
+                  .cell = {Ttp06::Type::epi}});
+  const auto mean_vm = [&model](double time) {
+    model.advance_to(time);
+    return model.space().gather(model.vm()).mean();
+  };
+  constexpr double exact = 0.2 / 17 * 108;  // mV/ms: 17 layers, and a plateau 108 mV above rest
+  const double first = mean_vm(20);
+  double before = first;
+  for (int time = 21; time <= 40; ++time) {
+    const double now = mean_vm(time);
+    CHECK(now - std::exchange(before, now) == Approx(exact).epsilon(0.4));
+  }
+  CHECK((before - first) / 20 == Approx(exact).epsilon(0.05));
 }
 
 /// A ring of the given length, 2 mm square in section.

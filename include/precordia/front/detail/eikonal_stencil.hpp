@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <concepts>
 #include <cstdint>
 #include <limits>
@@ -116,6 +117,15 @@ class EikonalStencil {
     Ray best = earliest(unknown, [](GramBatch&, Times&) {});
     best.time += origin;
     return best;
+  }
+
+  /// How long the front takes to cross an unknown's share of the tissue. For a planar wave, 1.3
+  /// times the rms difference to the neighbours is about the time between two layers of nodes.
+  [[nodiscard]] double crossing_time(Index unknown, const double* times) const {
+    double squares = 0;
+    for (const auto& [other, travel] : neighbours(unknown))
+      squares += math::square(std::min<double>(std::abs(times[other] - times[unknown]), travel));
+    return 1.3 * std::sqrt(squares / std::max(1, count(neighbours(unknown))));
   }
 
   /// The shortest way to an unknown from a surface that cuts some of its edges. cut(neighbour) is

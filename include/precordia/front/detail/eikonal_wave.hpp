@@ -134,19 +134,15 @@ class EikonalWave {
     rays_.emplace(metric_.space(), std::move(rays));
   }
 
-  /// For a planar wave, 1.3 times the rms difference to the neighbours is about the time between
-  /// two layers of nodes. No crossing starts before the first stimulus.
+  /// No crossing starts before the first stimulus.
   void measure_crossings(const EikonalSolver& solver) {
     const std::vector<double>& times = solver.times();
     const double first = minimum(comm(), times_.size() > 0 ? times_.minCoeff() : never);
     crossings_ = Vector::Zero(times_.size());
     for (Index i = 0; i < times_.size(); ++i) {
-      const auto neighbours = solver.stencil().neighbours(i);
-      if (times[i] >= never || neighbours.empty()) continue;
-      double squares = 0;
-      for (const auto& [j, travel] : neighbours) squares += math::square(times[j] - times[i]);
+      if (times[i] >= never) continue;
       crossings_[i] =
-          std::min(1.3 * std::sqrt(squares / count(neighbours)), 2 * (times_[i] - first));
+          std::min(solver.stencil().crossing_time(i, times.data()), 2 * (times_[i] - first));
     }
   }
 

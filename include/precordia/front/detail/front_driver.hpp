@@ -24,6 +24,8 @@ class FrontDriver {
   virtual void drive(double time, double dt, const Vector& rates) = 0;
   /// Comes after each step.
   virtual void observe() {}
+  /// Turns the cells' Vm into its mean over each unknown's share of the tissue; see Foot::averaged.
+  virtual void average(double time, Vector& vm) const = 0;
   /// Collective. Gives warnings about the wave so far.
   virtual void review() {}
 

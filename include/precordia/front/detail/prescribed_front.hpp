@@ -15,6 +15,7 @@ class PrescribedFront final : public FrontDriver {
  public:
   PrescribedFront(const EikonalWave& wave, NodeTraits traits, Cells& cells)
       : times_(wave.times()),
+        crossings_(wave.crossing_times()),
         period_(wave.period()),
         hold_(std::min(1 + wave.longest_edge(), 30.0)),
         traits_(std::move(traits)),
@@ -55,6 +56,14 @@ class PrescribedFront final : public FrontDriver {
     }
   }
 
+  void average(double time, Vector& vm) const override {
+    for (Index i = 0; i < times_.size(); ++i) {
+      double since = time - times_[i];
+      if (period_ > 0 && since > 0) since = std::remainder(since, period_);
+      vm[i] = traits_[i].foot.averaged(vm[i], since, crossings_[i]);
+    }
+  }
+
   void restore(double time, double span, const Eigen::Ref<const Eigen::MatrixXd>& /*rows*/,
                bool /*travelling*/) override {
     plan(time, span);
@@ -62,6 +71,7 @@ class PrescribedFront final : public FrontDriver {
 
  private:
   Vector times_;
+  Vector crossings_;
   double period_;
   double hold_;  // ms before its foot, from which a cell can have a neighbour that has fired
   NodeTraits traits_;

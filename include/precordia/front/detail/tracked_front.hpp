@@ -103,6 +103,20 @@ class TrackedFront final : public FrontDriver {
     }
   }
 
+  void average(double time, Vector& vm) const override {
+    const std::vector<double>& times = solver_.times();
+    for (Index i = 0; in_muscle_ && i < count(nodes_); ++i) {
+      if (std::abs(time - times[i]) > look_ahead_ / 2) continue;
+      // No crossing starts before a neighbour fires, so a cell that fires by itself has none.
+      double first = times[i];
+      for (const auto& [j, travel] : solver_.stencil().neighbours(i))
+        first = std::min(first, times[j]);
+      const double crossing =
+          std::min(solver_.stencil().crossing_time(i, times.data()), 2 * (times[i] - first));
+      vm[i] = traits_[i].foot.averaged(vm[i], time - times[i], crossing);
+    }
+  }
+
   void review() override {
     const double share = sum(comm_, overtaken_) / std::max(1.0, sum(comm_, firings_));
     if (!in_muscle_ || share < 0.01 || std::exchange(warned_, true)) return;

@@ -40,8 +40,13 @@ class ExcitableHeart {
   /// The same for each region.
   [[nodiscard]] const std::vector<TunedSpeed>& region_speeds() const { return speeds_.regions; }
 
-  /// The transmembrane potential, in mV.
-  [[nodiscard]] Vector vm() const { return cells_->vm(); }
+  /// The transmembrane potential, in mV. Where the mesh does not resolve a front, it is the mean
+  /// over each unknown's share of the tissue, and state() has the cell's own.
+  [[nodiscard]] Vector vm() const {
+    Vector values = cells_->vm();
+    if (front_) front_->average(time(), values);
+    return values;
+  }
 
   /// When each unknown first crossed 0 mV upward, in ms; -1 if it has not.
   [[nodiscard]] const Vector& activation_times() const { return cells_->activation; }

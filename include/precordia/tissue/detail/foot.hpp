@@ -27,6 +27,7 @@ struct Foot {
   [[nodiscard]] double fired() const { return rest + 0.5 * amplitude; }
   /// Below this voltage it has repolarised, and its diastolic interval runs.
   [[nodiscard]] double repolarised() const { return rest + 0.2 * amplitude; }
+  [[nodiscard]] double ceiling() const { return rest + 0.1 * amplitude; }
 
   /// The stimulus, in mV/ms, for a step of length `dt` that starts at `time` and at `vm`.
   [[nodiscard]] double current(double vm, double time, double dt) const {
@@ -40,9 +41,22 @@ struct Foot {
 
   /// The same as `current`, with the ceiling.
   [[nodiscard]] double holding_current(double vm, double time, double dt) const {
-    const double ceiling = rest + 0.1 * amplitude;
-    if (time + dt + lead > -2 * time_constant || vm <= ceiling) return current(vm, time, dt);
-    return (ceiling - vm) / dt;
+    if (time + dt + lead > -2 * time_constant || vm <= ceiling()) return current(vm, time, dt);
+    return (ceiling() - vm) / dt;
+  }
+
+  /// The mean Vm of the tissue around a cell that has `vm`, if the front takes `crossing` ms to
+  /// cross that tissue. A cell fires at once, and on a coarse mesh that would make the ECG ripple.
+  [[nodiscard]] double averaged(double vm, double time, double crossing) const {
+    constexpr double upstroke = 1;  // ms: a shorter crossing needs no averaging
+    constexpr double longest = 20;  // ms: the tissue behind the front must still be on its plateau
+    const double crossed = 0.5 + (time + lead) / std::min(crossing, longest);
+    if (!(crossed > 0 && crossed < 1)) return vm;
+    const double ahead = time < start() ? vm : std::min(vm, ceiling());
+    // A typical plateau gives way to the cell's own gradually, so that the mean does not dip.
+    const double behind = std::lerp(rest + 0.9 * amplitude, vm, std::max(0.0, 2 * crossed - 1));
+    return std::lerp(vm, std::lerp(ahead, behind, crossed),
+                     std::clamp(crossing / upstroke - 1, 0.0, 1.0));
   }
 
   static constexpr double time_constant = 0.25;
