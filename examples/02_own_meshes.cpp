@@ -25,7 +25,8 @@ int main(int argc, char** argv) {
     EcgRecorder ecg(electrodes);
     model.run(std::atof(argv[4]), ecg, BspmWriter("bspm.xdmf", 10, electrodes));
     if (env.world().rank() == 0) write_csv("ecg.csv", ecg.leads());
-  } catch (const Error& error) {
+  } catch (const std::exception& error) {
+    env.abort_if_alone(error.what());
     if (env.world().rank() == 0) std::cerr << error.what() << '\n';
     return 1;
   }

@@ -28,7 +28,8 @@ int main(int argc, char** argv) {
     }
     if (speaks && results.measurements && results.measurements->qrs_duration)
       std::cout << "QRS: " << *results.measurements->qrs_duration << " ms\n";
-  } catch (const Error& error) {
+  } catch (const std::exception& error) {
+    env.abort_if_alone(error.what());
     if (speaks) std::cerr << error.what() << '\n';
     return 1;
   }

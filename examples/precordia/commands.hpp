@@ -26,6 +26,7 @@ struct Arguments {
   CellProtocol protocol;
 
   MeshingCase meshing;
+  SignalFormat format;  ///< of the reference signals
 
   [[nodiscard]] ExistingResults existing() const {
     return resume      ? ExistingResults::resume

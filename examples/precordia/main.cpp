@@ -13,7 +13,6 @@
 #include <exception>
 #include <functional>
 #include <map>
-#include <thread>
 
 #include "commands.hpp"
 
@@ -22,6 +21,22 @@ namespace {
 
 constexpr int bad_input = 2;
 constexpr int failure = 1;
+constexpr const char* out_of_memory = "out of memory. Use a coarser mesh, or more machines.";
+
+/// For an error that nothing can catch, as when a destructor fails to allocate.
+[[noreturn]] void end_all_ranks() {
+  try {
+    if (const std::exception_ptr error = std::current_exception()) std::rethrow_exception(error);
+  } catch (const std::bad_alloc&) {
+    std::fprintf(stderr, "\nerror: %s\n", out_of_memory);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "\nerror: %s\n", error.what());
+  } catch (...) {
+    std::fputs("\nerror: of an unknown kind.\n", stderr);
+  }
+  MPI_Abort(MPI_COMM_WORLD, failure);
+  std::abort();
+}
 
 void add_settings(CLI::App& command, Arguments& options) {
   command.add_option("--set", options.settings, "Override a key of the case")
@@ -89,6 +104,34 @@ void add_meshing(CLI::App& command, Arguments& options) {
   command.add_flag("--overwrite", options.overwrite, "Replace the meshes that are in the folder");
 }
 
+void add_format(CLI::App& command, SignalFormat& format) {
+  const std::map<std::string, VoltageUnit> voltages{
+      {"mV", VoltageUnit::millivolt}, {"uV", VoltageUnit::microvolt}, {"V", VoltageUnit::volt}};
+  const std::map<std::string, TimeUnit> times{
+      {"ms", TimeUnit::millisecond}, {"s", TimeUnit::second}, {"us", TimeUnit::microsecond}};
+  command
+      .add_option_function<std::string>(
+          "--unit",
+          [&format, voltages](const std::string& name) { format.unit = voltages.at(name); },
+          "The unit of A's potentials (default: mV)")
+      ->transform(CLI::IsMember({"mV", "uV", "V"}, CLI::ignore_case));
+  command
+      .add_option_function<std::string>(
+          "--time-unit",
+          [&format, times](const std::string& name) { format.time_unit = times.at(name); },
+          "The unit of A's times")
+      ->check(CLI::IsMember({"ms", "s", "us"}));
+  command
+      .add_option_function<double>(
+          "--rate", [&format](double rate) { format.rate = rate; },
+          "A's sampling rate, if it has no times")
+      ->type_name("HZ");
+  command.add_option("--names", format.names, "A's leads in order, if it has no names")
+      ->delimiter(',')
+      ->type_name("I,II,...")
+      ->allow_extra_args(false);
+}
+
 using Command = std::function<void(const Arguments&, const Communicator&, Console&)>;
 
 /// The command on rank 0 alone. The others wait, and end with the same status.
@@ -152,33 +195,19 @@ void add_commands(CLI::App& app, Arguments& o, const Communicator& comm, Console
   CLI::App* compare =
       add("compare", "Print the relative rmse and the correlation of B against A, lead by lead",
           on_first_rank(compare_command));
-  compare->add_option("A", o.first, "The reference, as CSV")->required();
-  compare->add_option("B", o.second, "The signals to judge, as CSV")->required();
+  compare->add_option("A", o.first, "The reference, as a table or a WFDB record")->required();
+  compare->add_option("B", o.second, "The signals to judge")->required();
+  add_format(*compare, o.format);
 }
 
-/// Ends with one message. Nearly all errors reach every rank, which then meet here. If this rank
-/// is left waiting, the error was its alone, and it must take the others down.
-int fail(const std::string& message, int status, const Communicator& meeting, Console& console) {
-  MPI_Request request = MPI_REQUEST_NULL;
-  MPI_Ibarrier(meeting.handle(), &request);
-  int met = 0;
-  // Lower ranks give up first, so that one speaks even if several have failed.
-  const double patience = 10 + 5.0 * meeting.rank() / meeting.size();
-  for (const double start = console.seconds(); met == 0 && console.seconds() - start < patience;) {
-    MPI_Test(&request, &met, MPI_STATUS_IGNORE);
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-  }
-  if (met == 0) {
-    fmt::print(stderr, "\nerror on rank {}: {}\n", meeting.rank(), message);
-    MPI_Abort(meeting.handle(), status);
-  }
-  console.say("error: " + message);
-  return status;
-}
-
-int run_program(int argc, char** argv, const Communicator& comm) {
-  const Communicator meeting(comm.handle());
+int run_program(int argc, char** argv, const Environment& environment) {
+  const Communicator& comm = environment.world();
   Console console(comm);
+  const auto fail = [&](const std::string& message, int status) {
+    environment.abort_if_alone(message, status);
+    console.say("error: " + message);
+    return status;
+  };
   Arguments options;
   CLI::App app(
       "The 12-lead ECG and body-surface potentials of a heart in a torso. For research, not for "
@@ -189,22 +218,20 @@ int run_program(int argc, char** argv, const Communicator& comm) {
   add_commands(app, options, comm, console);
   try {
     app.parse(argc, argv);
-    if (app.get_subcommands().empty())
-      return fail("name a command.\n" + app.help(), bad_input, meeting, console);
+    if (app.get_subcommands().empty()) return fail("name a command.\n" + app.help(), bad_input);
     if (std::fflush(stdout) != 0)
-      return fail("standard output cannot be written. Make room on the disk.", failure, meeting,
-                  console);
+      return fail("standard output cannot be written. Make room on the disk.", failure);
     return 0;
   } catch (const CLI::Success& request) {
     return comm.rank() == 0 ? app.exit(request) : 0;
   } catch (const CLI::ParseError& error) {
-    return fail(std::string(error.what()) + ". See precordia --help.", bad_input, meeting, console);
+    return fail(std::string(error.what()) + ". See precordia --help.", bad_input);
   } catch (const InputError& error) {
-    return fail(error.what(), bad_input, meeting, console);
+    return fail(error.what(), bad_input);
   } catch (const std::bad_alloc&) {
-    return fail("out of memory. Use a coarser mesh, or more machines.", failure, meeting, console);
+    return fail(out_of_memory, failure);
   } catch (const std::exception& error) {
-    return fail(error.what(), failure, meeting, console);
+    return fail(error.what(), failure);
   }
 }
 
@@ -225,5 +252,6 @@ int main(int argc, char** argv) {
   H5dont_atexit();
   H5open();
   const precordia::Environment environment(argc, argv);
-  return precordia::cli::run_program(argc, argv, environment.world());
+  std::set_terminate(precordia::cli::end_all_ranks);
+  return precordia::cli::run_program(argc, argv, environment);
 }

@@ -55,9 +55,12 @@ void info_command(const Arguments& arguments, const Communicator& /*comm*/, Cons
     info["mean_edge"] = summary.mean_edge;
     info["unused_nodes"] = summary.unused_nodes;
   }
-  if (arguments.json) return console.print(info.dump(2) + "\n");
+  if (!summary.fields.empty()) info["fields"] = summary.fields;
+  if (arguments.json)
+    return console.print(info.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
   for (const auto& item : info.items())
-    console.print(fmt::format("{:<18}{}\n", item.key(), item.value().dump()));
+    console.print(fmt::format("{:<18}{}\n", item.key(),
+                              item.value().dump(-1, ' ', false, Json::error_handler_t::replace)));
 }
 
 void cell_command(const Arguments& arguments, const Communicator& /*comm*/, Console& console) {
@@ -71,8 +74,10 @@ void cell_command(const Arguments& arguments, const Communicator& /*comm*/, Cons
   }
 }
 
-void compare_command(const Arguments& arguments, const Communicator& /*comm*/, Console& console) {
-  const auto [result, whole, table] = compare_files(arguments.first, arguments.second);
+void compare_command(const Arguments& arguments, const Communicator& comm, Console& console) {
+  const auto [result, whole, table] =
+      compare_files(arguments.first, arguments.second, arguments.format,
+                    [&comm](const std::string& warning) { comm.warn(warning); });
   console.print(table);
   if (!whole) {
     console.say(fmt::format("Compared the {} leads that both files have, from {:g} to {:g} ms.",

@@ -212,6 +212,7 @@ int run_study(int argc, char** argv, const std::string& name,
     if (speaks) app.exit(error);
     return error.get_exit_code() == 0 ? 0 : 2;
   } catch (const std::exception& error) {
+    env.abort_if_alone(error.what());
     if (speaks) fmt::print(stderr, "error: {}\n", error.what());
     return dynamic_cast<const InputError*>(&error) != nullptr ? 2 : 1;
   }

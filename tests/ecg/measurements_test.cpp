@@ -94,6 +94,19 @@ TEST_CASE("ST elevation moves neither the J point nor the end of the T wave", "[
   CHECK(beat.qt.value() == near(qt, 3));
 }
 
+TEST_CASE("an ST segment that shifts as the QRS ends is not part of it", "[ecg]") {
+  const double step = GENERATE(1.0, 2.0), shift = GENERATE(-1.0, 0.4, 2.0),
+               start = GENERATE(100.0, 115.0);
+  CAPTURE(step, shift, start);
+  const Measurements plain = measure(record(normal_beat(), 500, step));
+  auto waves = normal_beat();
+  waves.push_back({{0, 0, shift}, start, 70, 90, 100});
+  const Measurements beat = measure(record(waves, 500, step));
+  CHECK(beat.qrs_duration.value() == near(90, 5));
+  CHECK(beat.frontal_axis.value() == near(*plain.frontal_axis, 1));
+  CHECK(beat.largest_deflection.value() == near(*plain.largest_deflection, 0.01));
+}
+
 TEST_CASE("a record cut off anywhere gives the right answer or none", "[ecg]") {
   auto biphasic = normal_beat();
   biphasic.back() = {{0.3, 0.2, 0.15}, 180, 70, 70};

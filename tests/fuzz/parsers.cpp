@@ -8,11 +8,13 @@
 #include <cstdlib>
 #include <iostream>
 #include <random>
+#include <sstream>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "io/sample_files.hpp"
+#include "precordia/cases.hpp"
 #include "precordia/io/mesh/detail/surface_file.hpp"
 #include "precordia/io/mesh/fibre_file.hpp"
 #include "precordia/io/mesh/tag_list.hpp"
@@ -75,15 +77,79 @@ void check_tags(const Path& path) {
   require(surface.triangle_tags.size() == 2);
 }
 
-void check_signals(const Path& path) {
-  const auto [times, names, values] = read_signals(path);
+void check_tagged_triangles(const Path& path) {
+  Mesh mesh = two_tetrahedra();
+  detail::take_tagged_triangles(mesh, path);
+  require(!mesh.triangles.empty() && detail::nodes_of(mesh.triangles).back() < 5);
+}
+
+void check_signals_as(const Path& path, const SignalFormat& format) {
+  const auto [times, names, values] = read_signals(path, format);
   require(values.rows() == count(times) && values.cols() == count(names) && values.allFinite());
   for (std::size_t i = 0; i < times.size(); ++i)
     require(std::isfinite(times[i]) && (i == 0 || times[i] > times[i - 1]));
 }
 
+void check_signals(const Path& path) { check_signals_as(path, {}); }
+
+/// The file's length picks what the user has said of it.
+void check_layouts(const Path& path) {
+  const std::vector<SignalFormat> formats{{.rate = 500},
+                                          {.rate = 500, .names = {"I", "II"}},
+                                          {VoltageUnit::volt, TimeUnit::second, {}, {"I", "II"}}};
+  check_signals_as(path, formats[std::filesystem::file_size(path) % formats.size()]);
+}
+
 void check_points(const Path& path) {
-  for (const NamedPoint& point : read_electrodes(path)) require(point.position.allFinite());
+  const bool numbered = path.extension() != ".csv" || std::filesystem::file_size(path) % 2 == 0;
+  for (const NamedPoint& point : read_electrodes(path, {.numbered = numbered}))
+    require(point.position.allFinite() && !point.name.empty());
+}
+
+void check_settings(const Case& study) {
+  require(detail::read_settings(detail::source_of(study), true).reported.starts_with('{'));
+}
+
+void check_case_file(const Path& path) { check_settings(Case(detail::read_text(path), path)); }
+
+constexpr std::string_view whole_case = R"(format_version = 1
+[heart]
+mesh = "h.msh"
+unit = "cm"
+surfaces = { epi = [1, 6], lv = 2, rv = "rv.surf", file = "f.xdmf" }
+rotate = { axis = [0, 0, 1], degrees = 5 }
+prepace = { beats = 2 }
+fast_layer = { thickness = 2 }
+[[stimulus]]
+centre = { ventricle = "rv", apicobasal = 0.5, rotational = 10 }
+radius = 4
+[[region]]
+kind = "ischaemia"
+box = [[0, 0, 0], [1, 1, 1]]
+cell = "ttp06-m"
+scale = { g_kr = 0.5 }
+[torso]
+mesh = "t.msh"
+conductivity = { 20 = 0.2 }
+electrodes = "e.pts"
+electrodes_names = ["RA", "LA"]
+[time]
+step = 0.1
+[output]
+measured = "m.csv"
+measured_rate = 500
+)";
+
+/// Each line is the argument of a --set. Its errors name that, and no file.
+void check_changes(const Path& path) {
+  Case study(std::string(whole_case), path);
+  std::istringstream lines(contents(path));
+  for (std::string line; std::getline(lines, line);) study.set(line);
+  try {
+    check_settings(study);
+  } catch (const InputError& error) {
+    if (!std::string_view(error.what()).starts_with("--set")) throw;
+  }
 }
 
 struct Parser {
@@ -120,6 +186,39 @@ std::vector<Parser> parsers() {
            {"time_ms,I,\"V1 (uV)\",note\n0,1,2,a\n.5,3,4,\n",
             "Title\r\nt;II\r\ns;mV\r\n0,1;1,500\r\n0,2;2\r\n",
             "\xFF\xFE" + packed<std::uint16_t>({'t', '_', 's', 9, 'I', 10, '0', 9, '1'})}},
+          {"layouts",
+           check_layouts,
+           {".csv"},
+           {"I,II\n1,2\n3,4\n", "1;2,5\n3;4\n5;6\n", "time_s,0,1\nI (uV),1,2\nII,3,4\n",
+            "0 1 2 3\n4 5 6 7\n", ",I,II\n,mV,uV\n0,1,2\n"}},
+          {"wfdb",
+           check_signals,
+           {".hea", ".dat"},
+           {"sample 2 360 2\nsample.dat 212 200(1)/mV 11 1024 0 0 0 MLII\nsample.dat 212\n" +
+                std::string(mark) + "abcdef",
+            "sample 2 500/1\nsample.dat 16x2:1+2 1/uV 16 0 0 7 0 I\nsample.dat 16 1/mmHg\n# The "
+            "first sample is at 1 ms.\n" +
+                std::string(mark) + "abcdefghijklmnop",
+            "sample 1\nsample.dat 8\n" + std::string(mark) + "abc",
+            "sample 1 1 3\nsample.dat 80 1 8 0 0 -90\n" + std::string(mark) + "abc"}},
+          {"carp_points", check_points, {".pts"}, {"2\n1 2 3\n4 5 6\n"}},
+          {"triangles",
+           check_tagged_triangles,
+           {".vtk"},
+           {"# vtk DataFile Version 3.0\nt\nASCII\nDATASET POLYDATA\nPOINTS 3 float\n0 0 0 1 0 0 0 "
+            "1 0\nPOLYGONS 1 4\n3 0 1 2\nCELL_DATA 1\nCOLOR_SCALARS part 1\n0.5\n"}},
+          {"case",
+           check_case_file,
+           {".toml"},
+           {std::string(whole_case),
+            "heart = { box = [1, 1, 1], spacing = 0.5, fibres = [1, 0, 0], velocity = 'physical' "
+            "}\nstimulus = [{ tags = 1, period = 400 }]\nsolver.linear = 'amg'\n",
+            "[heart]\nmesh = 'a'\nmodel = 'recorded'\nvm = 'v.igb'\nvm_unit = 'V'\n"}},
+          {"set",
+           check_changes,
+           {".txt"},
+           {"time.end=100\nheart.model=bidomain\nstimulus.1.start=2",
+            "region=[{coupling=0.5,tags=[1,2]}]\nheart.fibres=f.lon\noutput.measured_names=I,II"}},
           {"points",
            check_points,
            {".csv"},

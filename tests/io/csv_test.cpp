@@ -14,11 +14,11 @@ namespace csv_test {
 using namespace precordia;
 
 std::vector<NamedPoint> points(const std::string& content) {
-  return detail::PointTable("e.csv", detail::decode_text("e.csv", content)).read();
+  return read_electrodes(Scratch().write("e.csv", content));
 }
 
 Signals signals(const std::string& content) {
-  return detail::SignalTable("s.csv", detail::decode_text("s.csv", content)).read();
+  return read_signals(Scratch().write("s.csv", content));
 }
 
 TEST_CASE("Electrodes are the same however they are saved", "[io]") {

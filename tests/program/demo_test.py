@@ -54,7 +54,14 @@ class Demo(ProgramTest):
         self.assertGreater(max(v1), 0.3)
 
     def test_anterior_ischaemia(self):
-        leads = self.example("ischaemia", "time.end=260").measurements["leads"]
+        run = self.example("ischaemia", "time.end=260")
+        leads = run.measurements["leads"]
+        self.assertLess(leads["V3"]["st_mv"], 0.7)
+        severe = self.example("ischaemia", "time.end=260", "heart.refine=0", "heart.model=eikonal", "region.1.set={}")
+        self.assertGreater(severe.measurements["leads"]["V3"]["st_mv"], 2)
+        for each in (run, severe):
+            self.assertEqual(each.summary["warnings"], [])
+            self.assertAlmostEqual(each.measurements["qrs_duration_ms"], each.summary["activation"]["last_ms"], delta=6)
         for name in ("V2", "V3", "V4"):
             self.assertGreater(leads[name]["st_mv"], self.normal.measurements["leads"][name]["st_mv"] + 0.15, name)
 

@@ -17,7 +17,7 @@ const HeartAnatomy& anatomy_of(const Heart& heart);
 /// rank and only needed to construct models, which keep their own share. Copies are cheap.
 class Heart {
  public:
-  /// Every rank passes the same mesh.
+  /// Every rank passes the same mesh. Loose specks are left out of it, with a warning.
   Heart(Mesh mesh, const SurfaceTags& tags, Communicator comm)
       : anatomy_(std::move(mesh), tags, std::move(comm)) {}
 
@@ -34,6 +34,15 @@ class Heart {
   [[nodiscard]] Heart refined(int times = 1) const {
     Heart result = *this;
     result.anatomy_.refine(times);
+    return result;
+  }
+
+  /// This heart, with the statement that its mesh is the mirror image of a usual heart, as in
+  /// dextrocardia or in left-handed axes. The mesh stays; its coordinates and fibres turn the other
+  /// way.
+  [[nodiscard]] Heart as_mirror_image() const {
+    Heart result = *this;
+    result.anatomy_.mark_as_mirror_image();
     return result;
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 namespace precordia {
 
@@ -10,6 +11,12 @@ struct SurfaceTags {
   std::optional<int> lv;
   std::optional<int> rv;    ///< leave out for a left ventricle alone
   std::optional<int> base;  ///< without it, the rim where endocardium meets epicardium serves
+
+  /// For surfaces that have several tags: those after the first.
+  struct More {
+    std::vector<int> epi, lv, rv, base;
+  };
+  More more{};
 
   [[nodiscard]] bool empty() const { return !epi && !lv && !rv && !base; }
 };

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 
 #include "precordia/cases/detail/linkage.hpp"
 #include "precordia/ecg/comparison.hpp"
+#include "precordia/io/table/formats.hpp"
 #include "precordia/mesh/summary.hpp"
 
 // A look at a case's inputs and results, as the commands info and compare give it.
@@ -20,8 +22,11 @@ struct FileComparison {
   std::string table;   ///< as CSV: `lead,rmse,correlation`, and then their `mean`
 };
 
-/// Compares two tables of signals. An error names both files.
-PRECORDIA_CASES_FUNCTION FileComparison compare_files(const std::filesystem::path& reference,
-                                                      const std::filesystem::path& other);
+/// Compares two files of signals; `format` is that of the reference. An error names both files.
+/// `warn` is told of doubtful units, of limb leads that contradict each other, and of unmatched
+/// leads.
+PRECORDIA_CASES_FUNCTION FileComparison compare_files(
+    const std::filesystem::path& reference, const std::filesystem::path& other,
+    const SignalFormat& format = {}, const std::function<void(const std::string&)>& warn = {});
 
 }  // namespace precordia

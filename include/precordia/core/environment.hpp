@@ -3,9 +3,14 @@
 #include <HYPRE_utilities.h>
 #include <mpi.h>
 
+#include <cstdio>
+#include <cstdlib>
+#include <exception>
 #include <optional>
+#include <string>
 
 #include "precordia/core/communicator.hpp"
+#include "precordia/core/detail/lone_failure.hpp"
 
 namespace precordia {
 
@@ -18,6 +23,16 @@ class Environment {
   Environment(const Environment&) = delete;
   Environment& operator=(const Environment&) = delete;
   ~Environment() {
+    if (!exit_->is_safe()) {
+      std::fprintf(stderr, "\nrank %d has failed alone, and ends the others.\n", world_->rank());
+      if (std::uncaught_exceptions() == 0) MPI_Abort(MPI_COMM_WORLD, 1);
+      // The host has yet to catch the error, and to print it. This handler then runs before those
+      // that would wait.
+      std::atexit([] { MPI_Abort(MPI_COMM_WORLD, 1); });
+      return;
+    }
+    exit_.reset();
+    meeting_.reset();
     world_.reset();
     if (!owns_mpi_) return;
     HYPRE_Finalize();
@@ -27,6 +42,17 @@ class Environment {
   /// All the ranks of the program.
   [[nodiscard]] const Communicator& world() const { return *world_; }
 
+  /// For a program that has caught an error and is about to end. If all ranks have done so, it
+  /// returns. If they do not within ten seconds, it prints the message and ends them all.
+  void abort_if_alone(const std::string& message, int status = 1) const {
+    // Lower ranks give up first, so that one speaks even if several have failed.
+    if (detail::all_arrive(*meeting_, detail::CollectiveExit::patience +
+                                          2.0 * meeting_->rank() / meeting_->size()))
+      return;
+    std::fprintf(stderr, "\nerror on rank %d: %s\n", meeting_->rank(), message.c_str());
+    MPI_Abort(MPI_COMM_WORLD, status);
+  }
+
  private:
   Environment(int* argc, char*** argv) {
     int started = 0;
@@ -35,10 +61,14 @@ class Environment {
     if (owns_mpi_) MPI_Init(argc, argv);
     HYPRE_Init();  // harmless if the host has called it
     world_.emplace(MPI_COMM_WORLD);
+    meeting_.emplace(MPI_COMM_WORLD);
+    exit_.emplace(MPI_COMM_WORLD);
   }
 
   bool owns_mpi_ = false;
   std::optional<Communicator> world_;
+  std::optional<Communicator> meeting_;
+  std::optional<detail::CollectiveExit> exit_;
 };
 
 }  // namespace precordia

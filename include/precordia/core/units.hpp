@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <cstddef>
+
 #include "precordia/core/geometry.hpp"
 
 // One unit system: mm, ms, mV, S/m, µA/mm³ and µF/mm². As 1 S/m is 1 mS/mm, a conductivity over
@@ -36,5 +39,13 @@ struct Velocity {
 
   [[nodiscard]] Eigen::Array3d array() const { return {fibre, sheet, normal}; }
 };
+
+namespace detail {
+
+inline double millimetres_in(LengthUnit unit) {
+  return std::array{1.0, 1e-3, 10.0, 1e3}.at(static_cast<std::size_t>(unit));
+}
+
+}  // namespace detail
 
 }  // namespace precordia

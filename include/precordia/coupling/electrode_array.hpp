@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -20,7 +21,10 @@ class Montage {
   /// Collective.
   Montage(const Space& torso, const Surface& skin, const std::vector<NamedPoint>& electrodes,
           Reference reference)
-      : size_(count(electrodes)), owned_(count(torso.points())), reference_(std::move(reference)) {
+      : electrodes_(electrodes),
+        size_(count(electrodes)),
+        owned_(count(torso.points())),
+        reference_(std::move(reference)) {
     for (const Index member : reference_) {
       if (member >= 0 && member < size_ && std::ranges::count(reference_, member) == 1) continue;
       throw InputError(text("the reference lists electrode ", member,
@@ -33,7 +37,9 @@ class Montage {
   }
 
   [[nodiscard]] Index size() const { return size_; }
+  [[nodiscard]] const std::vector<NamedPoint>& electrodes() const { return electrodes_; }
 
+  std::shared_ptr<const void> owner;           ///< marks the coupler that it was made for
   std::optional<Eigen::MatrixXd> lead_fields;  ///< once the coupler has made them
   Index forward_solves = 0;                    ///< that it has made for them
 
@@ -58,6 +64,7 @@ class Montage {
   [[nodiscard]] const Reference& reference() const { return reference_; }
 
  private:
+  std::vector<NamedPoint> electrodes_;
   Index size_;
   Index owned_;
   Reference reference_;
@@ -68,7 +75,8 @@ Montage& montage_of(ElectrodeArray& array);
 
 }  // namespace detail
 
-/// Electrodes on a torso's skin. StaggeredCoupler::attach makes them, for that coupler to measure.
+/// Electrodes on a torso's skin. StaggeredCoupler::attach makes them. Another coupler that
+/// measures them first puts them on its own torso.
 class ElectrodeArray {
  public:
   /// The electrodes whose mean is the reference, by position in the list; none for the potential as

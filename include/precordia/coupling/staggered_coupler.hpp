@@ -34,6 +34,7 @@ class StaggeredCoupler {
       : torso_(torso, params.torso, heart.communicator()),
         ep_(heart, params.ep),
         placement_(heart.placement()),
+        mirrored_(detail::anatomy_of(heart).is_mirror_image()),
         torso_step_(params.torso_step),
         lead_fields_(params.lead_fields) {
     const Schedule schedule = ep_.schedule();
@@ -45,6 +46,10 @@ class StaggeredCoupler {
     transpose_ = interface.transpose;
     gap_ = interface.gap;
     ep_.embed([&](DistributedMatrix bulk) {
+      if constexpr (requires { torso_.loads_heart(); })
+        detail::anatomy_of(heart).require_joined_pieces(
+            torso_.loads_heart() ? detail::nodes_read(interface, heart.mesh())
+                                 : std::vector<Index>());
       Medium medium = torso_.medium(std::move(bulk), interface);
       tolerance_ = medium.limits.tolerance;
       return medium;
@@ -55,12 +60,11 @@ class StaggeredCoupler {
 
   [[nodiscard]] const EP& ep() const { return ep_; }
   /// For a host that feeds or steps the heart itself.
-  [[nodiscard]] EP& ep() {
-    heart_solved_ = torso_solved_ = false;
-    return ep_;
-  }
+  [[nodiscard]] EP& ep() { return ep_; }
   [[nodiscard]] const Torso& torso() const { return torso_; }
   [[nodiscard]] const Placement& placement() const { return placement_; }
+  /// See Heart::as_mirror_image.
+  [[nodiscard]] bool has_mirrored_heart() const { return mirrored_; }
   [[nodiscard]] const InterfaceGap& gap() const { return gap_; }
   [[nodiscard]] double time() const { return ep_.time(); }
 
@@ -108,14 +112,16 @@ class StaggeredCoupler {
 
   /// In mV, on the heart's unknowns, with zero mean over the myocardium.
   [[nodiscard]] const Vector& extracellular_potential() {
-    if (!heart_solved_) extracellular_ = on_heart(Fields(ep_.source()));
+    forget_if_changed(ep_.source());
+    if (!heart_solved_) extracellular_ = on_heart(Fields(source_));
     heart_solved_ = true;
     return extracellular_.values();
   }
 
   /// In mV, on the torso's unknowns.
   [[nodiscard]] const Vector& torso_potential() {
-    if (!torso_solved_) torso_potential_ = on_torso(Fields(extracellular_potential()));
+    const Vector& on_myocardium = extracellular_potential();
+    if (!torso_solved_) torso_potential_ = on_torso(Fields(on_myocardium));
     torso_solved_ = true;
     return torso_potential_.values();
   }
@@ -148,12 +154,15 @@ class StaggeredCoupler {
   /// Puts electrodes on the skin, to be read against the mean of those listed in `reference`.
   [[nodiscard]] ElectrodeArray attach(const std::vector<NamedPoint>& electrodes,
                                       ElectrodeArray::Reference reference = {}) const {
-    return ElectrodeArray({torso_.space(), torso_.skin(), electrodes, std::move(reference)});
+    detail::Montage montage(torso_.space(), torso_.skin(), electrodes, std::move(reference));
+    montage.owner = identity_;
+    return ElectrodeArray(std::move(montage));
   }
 
   /// The electrodes' potentials now, in mV, on every rank.
   [[nodiscard]] Vector measure(ElectrodeArray& electrodes) {
-    detail::Montage& array = detail::montage_of(electrodes);
+    detail::Montage& array = own(electrodes);
+    if (!array.lead_fields) forget_if_changed(ep_.source());
     Vector values;
     if (array.lead_fields || worth_lead_fields(array)) {
       const Eigen::MatrixXd& fields = lead_fields(electrodes);
@@ -174,7 +183,7 @@ class StaggeredCoupler {
   /// the ranks, is that electrode's potential. It is the exact transpose of the forward chain, and
   /// costs one solve for each eight independent electrodes, the first time.
   [[nodiscard]] const Eigen::MatrixXd& lead_fields(ElectrodeArray& electrodes) {
-    detail::Montage& array = detail::montage_of(electrodes);
+    detail::Montage& array = own(electrodes);
     if (array.lead_fields) return *array.lead_fields;
     const detail::Stopwatch watch(timings_.setup);
     Eigen::MatrixXd fields =
@@ -198,6 +207,20 @@ class StaggeredCoupler {
   }
 
  private:
+  /// A host may change the heart at any time, through a reference that it has kept.
+  void forget_if_changed(Vector source) {
+    const bool same = source.size() == source_.size() && source == source_;
+    if (detail::minimum(ep_.space().communicator(), same ? 1 : 0) > 0) return;
+    source_ = std::move(source);
+    heart_solved_ = torso_solved_ = false;
+  }
+
+  [[nodiscard]] detail::Montage& own(ElectrodeArray& electrodes) const {
+    const detail::Montage& montage = detail::montage_of(electrodes);
+    if (montage.owner != identity_) electrodes = attach(montage.electrodes(), montage.reference());
+    return detail::montage_of(electrodes);
+  }
+
   void review_coupling(bool two_way) const {
     const Communicator& comm = ep_.space().communicator();
     const bool imposed = tolerance_ == 0;
@@ -237,11 +260,14 @@ class StaggeredCoupler {
   Torso torso_;  // before the heart, so that its mistakes show before the long set-up
   EP ep_;
   Placement placement_;
+  bool mirrored_;
+  std::shared_ptr<const void> identity_ = std::make_shared<char>();
   double torso_step_;
   LeadFields lead_fields_;
   std::shared_ptr<const DistributedMatrix> transfer_, transpose_;
   InterfaceGap gap_;
   double tolerance_ = 0;  // of the heart's solves; 0 if it makes none
+  Vector source_;         // that the next two are, or will be, solved for
   Fields extracellular_;
   Fields torso_potential_;
   bool heart_solved_ = false;

@@ -22,11 +22,13 @@ struct Comparison {
     std::optional<double> rmse;
     std::optional<double> correlation;  ///< Pearson's; empty if either trace is constant
   };
-  std::vector<Lead> leads;                 ///< those in common, in the reference's order
-  std::optional<double> mean_rmse;         ///< over the leads that have one
-  std::optional<double> mean_correlation;  ///< over the leads that have one
-  double start = 0;                        ///< ms: the first time compared
-  double end = 0;                          ///< ms: the last
+  std::vector<Lead> leads;                     ///< those in common, in the reference's order
+  std::optional<double> mean_rmse;             ///< over the leads that have one
+  std::optional<double> mean_correlation;      ///< over the leads that have one
+  double start = 0;                            ///< ms: the first time compared
+  double end = 0;                              ///< ms: the last
+  std::vector<std::string> only_in_reference;  ///< the leads that found no match
+  std::vector<std::string> only_in_other;
 };
 
 namespace detail {
@@ -81,9 +83,10 @@ inline std::vector<double> common_times(const std::vector<double>& first,
 
 }  // namespace detail
 
-/// Compares the leads that share a name, in any letter case. It uses the times of the more coarsely
-/// sampled ECG where the two overlap, and interpolates the other linearly. Neither is shifted or
-/// scaled. Throws InputError if no lead, or no stretch of time, is common to both.
+/// Compares the leads that share a name, in any letter case, and with or without "Lead" before it.
+/// It uses the times of the more coarsely sampled ECG where the two overlap, and interpolates the
+/// other linearly. Neither is shifted or scaled. Throws InputError if no lead, or no stretch of
+/// time, is common to both.
 inline Comparison compare(const Signals& reference, const Signals& other) {
   detail::require_sound_signals(reference, "the reference ECG");
   detail::require_sound_signals(other, "the other ECG");
@@ -100,11 +103,18 @@ inline Comparison compare(const Signals& reference, const Signals& other) {
   const Eigen::MatrixXd expected = detail::resampled(reference, times).values;
   const Eigen::MatrixXd found = detail::resampled(other, times).values;
 
-  Comparison result{.start = times.front(), .end = times.back()};
+  Comparison result{.start = times.front(), .end = times.back(), .only_in_other = other.names};
   for (Index column = 0; column < detail::count(reference.names); ++column) {
     const std::string& name = reference.names[column];
     const auto match = detail::find_name(other.names, name);
-    if (!match) continue;
+    // The lead that it finds may have a closer match.
+    const auto back =
+        match ? detail::find_name(reference.names, other.names[*match]) : std::nullopt;
+    if (!back || detail::lower_case(reference.names[*back]) != detail::lower_case(name)) {
+      result.only_in_reference.push_back(name);
+      continue;
+    }
+    std::erase(result.only_in_other, other.names[*match]);
     detail::require_unique_name(reference.names, name, "the reference ECG");
     detail::require_unique_name(other.names, name, "the other ECG");
     result.leads.push_back({name, detail::relative_rmse(expected.col(column), found.col(*match)),

@@ -62,7 +62,8 @@ inline std::vector<std::string> missing_leads(const std::vector<std::string>& na
 }  // namespace detail
 
 /// The leads I, II, III, aVR, aVL, aVF and V1 to V6, from the columns RA, LA, LL (or R, L, F) and
-/// V1 to V6, in any letter case and against any common reference. Other columns are ignored.
+/// V1 to V6 (or C1 to C6), in any letter case and against any common reference. Other columns are
+/// ignored.
 inline Signals twelve_leads(const Signals& electrode_potentials) {
   const auto& [times, names, potentials] = electrode_potentials;
   if (const auto missing = detail::missing_lead_electrodes(names); !missing.empty()) {

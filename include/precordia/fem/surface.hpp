@@ -68,6 +68,18 @@ Surface part_of(const Surface& whole, const Keep& keep) {
   return part;
 }
 
+/// The mean of a surface's points, by area.
+inline Point centre_of(const Surface& surface) {
+  Point moment = Point::Zero();
+  double area = 0;
+  for (const Triangle& triangle : surface.triangles) {
+    const double weight = area_vector(surface.nodes, triangle).norm();
+    moment += weight * centroid(surface.nodes, triangle);
+    area += weight;
+  }
+  return moment / area;
+}
+
 /// A distributed field's values at the surface's nodes, on every rank. Collective.
 inline Vector values_on(const Surface& surface, const Layout& layout, const Vector& field) {
   Vector values = Vector::Zero(count(surface.nodes));

@@ -6,8 +6,10 @@
 #include <string>
 #include <vector>
 
+#include "precordia/core/detail/signal_scales.hpp"
 #include "precordia/core/signals.hpp"
 #include "precordia/heart/detail/anatomy_fields.hpp"
+#include "precordia/heart/detail/replay_review.hpp"
 #include "precordia/heart/ep_model.hpp"
 #include "precordia/heart/extracellular.hpp"
 #include "precordia/heart/recording.hpp"
@@ -21,8 +23,9 @@ class Recorded {
 
   struct Params {
     Quantity quantity = Quantity::vm;
-    /// A column for each node of the heart's input mesh, in its order. On a refined mesh, or with
-    /// quadratic elements, values are interpolated linearly. If empty, the host calls `feed`.
+    /// A column for each node of the heart's input mesh, or for each that its tetrahedra use, in
+    /// order. On a refined mesh, or with quadratic elements, values are interpolated linearly. If
+    /// empty, the host calls `feed`.
     Signals signals;
     Tissue tissue;                       ///< for a given potential, only its order applies
     std::string name = "the recording";  ///< names it in messages
@@ -82,6 +85,7 @@ class Recorded {
                           : Space(heart.mesh(), params.tissue.order, heart.communicator())),
         recording_(params.recording),
         node_count_(detail::count(detail::anatomy_of(heart).input().nodes)),
+        used_nodes_(detail::anatomy_of(heart).used_nodes()),
         name_(params.name) {
     for (Index i = 0; i < detail::count(space_.points()); ++i) {
       detail::anatomy_of(heart).add_ancestors(i, detail::local_of(space_).ends[i], 1, ancestors_);
@@ -91,9 +95,14 @@ class Recorded {
       anatomy_ = detail::anatomy_fields(*myocardium);
     }
     review_regions(params);
-    if (!params.signals.times.empty() || params.signals.values.size() > 0) keep(params.signals);
+    if (!params.signals.times.empty() || params.signals.values.size() > 0)
+      keep(params.signals, params.quantity);
     current_ = Vector::Zero(detail::count(space_.points()));
     if (!recording_.times.empty()) advance_to(recording_.times.front());
+    if (myocardium && recording_.tissue && !recording_.times.empty()) {
+      const detail::RecordedTissue recorded = recording_.tissue(space_);
+      detail::ReplayReview(*myocardium, recorded, name_)();
+    }
   }
 
   void review_regions(const Params& params) const {
@@ -108,7 +117,7 @@ class Recorded {
     }
   }
 
-  void keep(const Signals& signals) {
+  void keep(const Signals& signals, Quantity quantity) {
     if (recording_.frame) throw InputError(name_ + ": has both signals and a recording. Keep one.");
     if (detail::count(signals.times) != signals.values.rows() ||
         std::ranges::adjacent_find(signals.times, std::greater_equal()) != signals.times.end()) {
@@ -119,15 +128,36 @@ class Recorded {
     std::vector<Vector> frames(signals.times.size());
     for (Index row = 0; row < detail::count(frames); ++row)
       frames[row] = distributed(signals.values.row(row).transpose());
+    review_units(signals, quantity == Quantity::vm);
     recording_ = {signals.times,
                   [kept = std::move(frames)](Index frame, const Space&) { return kept[frame]; }};
   }
 
+  void review_units(const Signals& signals, bool is_vm) const {
+    const std::string key = is_vm ? "heart.vm" : "heart.ue";
+    for (const auto& doubt :
+         {detail::doubt_about_voltages(
+              signals, is_vm ? detail::vm_scale : detail::heart_potential_scale, key + "_unit"),
+          detail::doubt_about_times(signals, key + "_time_unit")}) {
+      if (doubt) space_.communicator().warn(name_ + *doubt);
+    }
+  }
+
   [[nodiscard]] Vector distributed(const Vector& values) const {
+    if (values.size() != node_count_ && values.size() == detail::count(used_nodes_) &&
+        !used_nodes_.empty()) {
+      Vector all = Vector::Zero(node_count_);
+      for (Index i = 0; i < values.size(); ++i) all[used_nodes_[i]] = values[i];
+      return distributed(all);
+    }
     if (values.size() != node_count_) {
-      throw InputError(detail::text(
-          name_, ": has ", values.size(), " values at each time, but the heart's mesh has ",
-          node_count_, " nodes. Give one column for each node, in the order of the mesh's file."));
+      throw InputError(
+          detail::text(name_, ": has ", values.size(),
+                       " values at each time, but the heart's mesh has ", node_count_, " nodes",
+                       used_nodes_.empty() || detail::count(used_nodes_) == node_count_
+                           ? ""
+                           : detail::text(", of which its tetrahedra use ", used_nodes_.size()),
+                       ". Give one column for each node, in the order of the mesh's file."));
     }
     if (!values.allFinite())
       throw InputError(name_ +
@@ -140,6 +170,7 @@ class Recorded {
   Space space_;
   Recording recording_;
   Index node_count_;
+  std::vector<Index> used_nodes_;
   std::string name_;
   std::vector<Entry> ancestors_;  // interpolate from the input's nodes to the owned unknowns
   std::optional<ExtracellularField> field_;

@@ -12,8 +12,7 @@ namespace precordia {
 
 /// A mesh whose nodes are in `unit`, converted to mm. This also confirms an unusual size.
 inline Mesh in_millimetres(Mesh mesh, LengthUnit unit) {
-  constexpr std::array<double, 4> millimetres{1, 1e-3, 10, 1e3};
-  for (Point& node : mesh.nodes) node *= millimetres.at(static_cast<std::size_t>(unit));
+  for (Point& node : mesh.nodes) node *= detail::millimetres_in(unit);
   mesh.source_unit = unit;
   return mesh;
 }

@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "precordia/core/geometry.hpp"
@@ -21,7 +22,8 @@ struct NodalField {
   Eigen::MatrixXd values;  ///< a row for each component, a column for each node
 };
 
-/// Values that a file gives on the elements of a mesh. Either matrix may have no columns.
+/// Values that a file gives on the elements of a mesh. Either matrix may have no columns. Both have
+/// none for an array in a form that cannot be read.
 struct ElementField {
   Eigen::MatrixXd values;           ///< a row for each component, a column for each tetrahedron
   Eigen::MatrixXd triangle_values;  ///< likewise, a column for each triangle
@@ -55,6 +57,12 @@ inline double signed_volume(const std::vector<Point>& nodes, const Tetrahedron& 
 inline Point area_vector(const std::vector<Point>& nodes, const Triangle& corners) {
   const Point& origin = nodes[corners[0]];
   return (nodes[corners[1]] - origin).cross(nodes[corners[2]] - origin) / 2;
+}
+
+/// The same tetrahedron, with a positive volume.
+inline Tetrahedron right_handed(const std::vector<Point>& nodes, Tetrahedron corners) {
+  if (signed_volume(nodes, corners) < 0) std::swap(corners[1], corners[2]);
+  return corners;
 }
 
 template <std::size_t Corners>

@@ -2,6 +2,8 @@
 
 #include <cmath>
 #include <map>
+#include <string>
+#include <vector>
 
 #include "precordia/mesh/detail/validation.hpp"
 
@@ -19,6 +21,7 @@ struct MeshSummary {
   double volume = 0;
   double mean_edge = 0;
   Index unused_nodes = 0;
+  std::vector<std::string> fields;  ///< the names of those on the nodes, then on the elements
 };
 
 inline MeshSummary summary_of(const Mesh& mesh) {
@@ -26,6 +29,8 @@ inline MeshSummary summary_of(const Mesh& mesh) {
                       detail::count(mesh.triangles)};
   for (const int tag : mesh.tetrahedron_tags) ++summary.tetrahedron_tags[tag];
   for (const int tag : mesh.triangle_tags) ++summary.triangle_tags[tag];
+  for (const auto& field : mesh.node_fields) summary.fields.push_back(field.first);
+  for (const auto& field : mesh.element_fields) summary.fields.push_back(field.first);
   for (const Point& node : mesh.nodes) summary.bounds.extend(node);
   if (mesh.tetrahedra.empty()) return summary;
   for (const Tetrahedron& corners : mesh.tetrahedra)

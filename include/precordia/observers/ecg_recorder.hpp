@@ -7,6 +7,7 @@
 
 #include "precordia/core/signals.hpp"
 #include "precordia/coupling/staggered_coupler.hpp"
+#include "precordia/ecg/detail/electrode_review.hpp"
 #include "precordia/ecg/leads.hpp"
 
 namespace precordia {
@@ -46,11 +47,9 @@ class EcgRecorder {
       if (source_.empty()) throw;
       throw InputError(source_ + ": " + error.what());
     }
-    const std::vector<std::string> missing = detail::missing_lead_electrodes(names_);
-    if (missing.empty() || missing.size() == detail::standard_electrodes.size()) return;
-    model.ep().space().communicator().warn(detail::text(
-        source_.empty() ? "the list of electrodes" : source_, ": lacks ", detail::listed(missing),
-        ", so there will be potentials but no 12-lead ECG. Add them for the leads."));
+    for (const std::string& doubt : doubts(model))
+      model.ep().space().communicator().warn(
+          (source_.empty() ? "the list of electrodes" : source_) + ": " + doubt);
   }
 
   template <CoupledModel Model>
@@ -81,6 +80,23 @@ class EcgRecorder {
   [[nodiscard]] Signals leads() const { return twelve_leads(potentials()); }
 
  private:
+  template <CoupledModel Model>
+  [[nodiscard]] std::vector<std::string> doubts(const Model& model) const {
+    const std::vector<std::string> missing = detail::missing_lead_electrodes(names_);
+    if (missing.size() == detail::standard_electrodes.size()) return {};
+    if (!missing.empty())
+      return {"lacks " + detail::listed(missing) +
+              ", so there will be potentials but no 12-lead ECG. Add them for the leads."};
+    if constexpr (requires { model.has_mirrored_heart(); }) {
+      const detail::BodyLayout body{
+          detail::centre_of(model.torso().skin()),
+          model.placement()(detail::centre_of(model.ep().space().boundary())),
+          model.has_mirrored_heart()};
+      return detail::ElectrodeReview(electrodes_, body).doubts();
+    }
+    return {};
+  }
+
   std::vector<NamedPoint> electrodes_;
   std::vector<std::string> names_;
   std::string source_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <map>
 #include <optional>
@@ -9,12 +10,13 @@
 
 #include "precordia/coupling/staggered_coupler.hpp"
 #include "precordia/io/field/detail/xdmf_series.hpp"
+#include "precordia/observers/detail/same_mesh.hpp"
 
 namespace precordia {
 
 /// The observer that writes the heart's fields as XDMF with HDF5, for ParaView: Vm and u_e in time,
 /// and the model's other fields as they stand at the end. Nodes and elements keep the input's
-/// order.
+/// order, and each element has a positive volume.
 class HeartWriter {
  public:
   /// Fields are written every `interval` ms, or at every sample if that is 0. Leaving out u_e saves
@@ -30,6 +32,7 @@ class HeartWriter {
 
   template <HeartOrCoupler Model>
   void operator()(Model& model) {
+    mesh_.require(detail::heart_of(model).space(), "HeartWriter");
     if (!cadence_.take_if_due(model.time())) return;
     std::map<std::string, Vector> frame;
     if (const std::optional<Vector> vm = detail::heart_of(model).vm()) frame["vm"] = *vm;
@@ -45,6 +48,7 @@ class HeartWriter {
 
   template <HeartOrCoupler Model>
   void finish(Model& model) {
+    mesh_.require(detail::heart_of(model).space(), "HeartWriter");
     open(model);
     write_fields(detail::heart_of(model).space(), detail::heart_of(model).fields());
     series_->describe(names_, true);
@@ -71,7 +75,11 @@ class HeartWriter {
         continue;  // the owner of its first node writes it
       written_.push_back(e);
       elements.keys.push_back(local.elements[e]);
-      for (const Index unknown : local.element(e)) corners.push_back(local.keys[unknown]);
+      // Exchanging two corners, and the midpoints with them, makes a negative volume positive.
+      constexpr std::array<int, 10> exchanged{0, 2, 1, 3, 6, 5, 4, 7, 9, 8};
+      const bool inverted = detail::signed_volume(local.points, local.corners(e)) < 0;
+      for (int k = 0; k < local.element_size; ++k)
+        corners.push_back(local.keys[local.element(e)[inverted ? exchanged[k] : k]]);
     }
     const bool surface = local.element_count == 0;
     if (surface) {
@@ -125,6 +133,7 @@ class HeartWriter {
 
   std::filesystem::path path_;
   detail::Cadence cadence_;
+  detail::SameMesh mesh_;
   bool extracellular_;
   std::optional<double> resumed_;
   Placement placement_;

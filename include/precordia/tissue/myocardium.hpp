@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "precordia/mesh/detail/field_review.hpp"
 #include "precordia/tissue/detail/reviews.hpp"
 #include "precordia/tissue/detail/tissue_map.hpp"
 

@@ -48,7 +48,8 @@ struct Propagation {
   std::vector<Stimulus> stimuli;
   Conduction conduction = Conduction::normal;
   double period = 0;
-  /// By default ten beats for graded cells, and none for cells with a published initial state.
+  /// By default ten beats for graded cells, at the run's own period if it has one, and none for
+  /// cells with a published initial state.
   std::optional<Prepacing> prepace;
   double step = 0.05;  ///< ms
   /// P2 is always consistent. P1 is by default lumped if speeds are given, and

@@ -26,6 +26,12 @@ class Stimulation {
         rates_(Vector::Zero(detail::count(myocardium.space().points()))) {
     for (const Stimulus& stimulus : detail::labelled(stimuli, "stimulus")) {
       require_sound_timing(stimulus);
+      if (stimulus.amplitude <= 0) {
+        comm_.warn(detail::text(stimulus.label, " has the amplitude ", stimulus.amplitude,
+                                stimulus.amplitude < 0 ? ", and a negative one hyperpolarises."
+                                                       : ", and so has no effect.",
+                                " Give a positive one to start a wave."));
+      }
       detail::review_zone(stimulus.zone, stimulus.label, comm_);
       std::vector<Index> unknowns = myocardium.unknowns_in(stimulus.zone, stimulus.label);
       std::erase_if(unknowns, [&myocardium](Index i) { return !myocardium.excitable()[i]; });

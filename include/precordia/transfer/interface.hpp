@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "precordia/anatomy/heart.hpp"
@@ -35,22 +36,31 @@ inline double typical_edge(const Surface& surface) {
   return total / count(surface.triangles);
 }
 
-/// Measures the gap, and refuses a heart that is not in the cavity. One that has been moved on
-/// purpose may be further from it.
-inline InterfaceGap checked_gap(const Heart& heart, const Surface& surface, const Surface& cavity) {
+/// The gap, and where on the cavity it is largest.
+inline std::pair<InterfaceGap, Point> gap_between(const Surface& surface, const Surface& cavity) {
   const SurfaceSearch search(surface.nodes, surface.triangles);
   InterfaceGap gap;
+  Point widest = Point::Zero();
   for (const Point& node : cavity.nodes) {
     const double distance = search.closest(node).distance;
     gap.mean += distance / count(cavity.nodes);
+    if (distance > gap.largest) widest = node;
     gap.largest = std::max(gap.largest, distance);
   }
+  return {gap, widest.unaryExpr([](double x) { return rounded(x, 4); })};
+}
+
+/// Measures the gap, and refuses a heart that is not in the cavity. One that has been moved on
+/// purpose may be further from it. `unmoved` is its surface in the axes of its mesh.
+inline InterfaceGap checked_gap(const Heart& heart, const Surface& unmoved, const Surface& surface,
+                                const Surface& cavity) {
+  const auto [gap, widest] = gap_between(surface, cavity);
   const bool moved = heart.placement() != Placement();
   const double size = extent_of(cavity.nodes);
   const double edge = std::max(typical_edge(surface), typical_edge(cavity));
-  const std::string figures =
-      text(heart.mesh().name, ": lies ", rounded(gap.mean),
-           " mm from the torso's cavity on average, and up to ", rounded(gap.largest), " mm. ");
+  const std::string figures = text(heart.mesh().name, ": lies ", rounded(gap.mean),
+                                   " mm from the torso's cavity on average, and up to ",
+                                   rounded(gap.largest), " mm, at ", widest, ". ");
   const bool too_far = gap.mean > (moved ? size / 2 : std::max(size / 20, edge / 2));
   const bool wrong_scale =
       extent_of(surface.nodes) > 3 * size || extent_of(surface.nodes) < size / 3;
@@ -65,13 +75,28 @@ inline InterfaceGap checked_gap(const Heart& heart, const Surface& surface, cons
                           middle(cavity.nodes),
                           ". Check heart.unit and torso.unit, or set heart.translate."));
   }
-  if (gap.largest > std::max(edge, size / 100)) {
+  if (moved && gap.mean > 1.5 * gap_between(unmoved, cavity).first.mean + size / 2000) {
+    heart.communicator().warn(
+        figures +
+        "It has been moved out of the cavity, and that gap can change the ECG more than the motion "
+        "does. Set torso.follow = true, or in C++ use following().");
+  } else if (gap.largest > std::max(edge, size / 100)) {
     heart.communicator().warn(
         figures +
         "Potentials cross that gap from the closest points. If part of the cavity is not meant to "
         "touch the heart, name the rest in torso.interface.");
   }
   return gap;
+}
+
+/// The nodes of the heart's mesh that the transfer reads.
+inline std::vector<Index> nodes_read(const Interface& interface, const Mesh& heart) {
+  std::vector<Index> nodes;
+  for (const Entry& w : interface.weights) {
+    const Index node = interface.heart.numbers[w.column];
+    if (w.value != 0 && node < count(heart.nodes)) nodes.push_back(node);
+  }
+  return nodes;
 }
 
 /// Collective.
@@ -81,7 +106,7 @@ Interface make_interface(const Transfer& transfer, const Heart& heart, const Spa
   const Communicator& comm = heart.communicator();
   Interface interface{.heart = heart_space.boundary()};
   for (Point& node : interface.heart.nodes) node = heart.placement()(node);
-  interface.gap = checked_gap(heart, interface.heart, cavity);
+  interface.gap = checked_gap(heart, heart_space.boundary(), interface.heart, cavity);
   interface.weights = transfer.weights(interface.heart, cavity, comm);
 
   const Layout& rows = local_of(torso_space).layout();

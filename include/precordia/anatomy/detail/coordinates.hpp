@@ -91,10 +91,20 @@ inline void fill_flat_patches(const Mesh& mesh, std::vector<WallPoint>& nodes) {
   }
 }
 
+/// Where the potential is faint its sign says little: it is zero in a wall that is one element
+/// thick, and can overshoot on obtuse elements. The distances to the endocardia then decide.
+inline double settled_side(double side, double to_left, double to_right) {
+  constexpr double faint = 0.05, least = 1e-6;
+  if (std::abs(side) > faint) return side;
+  const bool silent = std::abs(side) < least;
+  if (to_left > (silent ? 2 : 3) * to_right) return std::min(side, -least);
+  return silent || to_left < to_right ? std::max(side, least) : side;
+}
+
 /// Solves for the coordinates, after Doste et al. (2019) as recast by Piersanti et al. (2021).
 /// Collective; every rank gets the whole result.
 inline Ventricles find_coordinates(const Mesh& mesh, HeartSurfaces surfaces,
-                                   const Communicator& comm) {
+                                   const Communicator& comm, bool mirrored = false) {
   const std::vector<Triangle> boundary = boundary_without_pits(mesh, surfaces);
   const Openings left = openings_of(mesh, surfaces.lv, boundary);
   const Openings right = openings_of(mesh, surfaces.rv, boundary);
@@ -106,10 +116,9 @@ inline Ventricles find_coordinates(const Mesh& mesh, HeartSurfaces surfaces,
   std::vector<Opening> flaws = left.flaws;
   flaws.insert(flaws.end(), right.flaws.begin(), right.flaws.end());
   leave_out_sides(mesh, boundary, flaws, surfaces);
-  Ventricles result{.axis = long_axis(mesh, surfaces, left.rim), .has_right = !surfaces.rv.empty()};
-  for (const Opening& flaw : flaws) {
-    if (flaw.is_hole()) result.pinholes.push_back(flaw.centre);
-  }
+  Ventricles result{.axis = long_axis(mesh, surfaces, left.rim, mirrored),
+                    .has_right = !surfaces.rv.empty()};
+  for (const Opening& flaw : flaws) result.pinholes.push_back(flaw.centre);
   BoundaryValues base{{nodes_of(surfaces.base), 1}};
   if (surfaces.base.empty()) base = {{left.rim, 1}, {right.rim, 1}};
   base.push_back({{apex_node(mesh, surfaces, result.axis)}, 0});
@@ -155,6 +164,8 @@ inline Ventricles find_coordinates(const Mesh& mesh, HeartSurfaces surfaces,
     point.position = mesh.nodes[node];
     point.potential = across[node];
     if (across[node] != 0) point.side = across[node];
+    point.side = settled_side(point.side, to_left[node], to_right[node]);
+    point.mirrored = mirrored;
     point.apicobasal = apicobasal[node];
     const auto [nearer, further] = std::minmax(to_left[node], to_right[node]);
     point.depth = nearer;

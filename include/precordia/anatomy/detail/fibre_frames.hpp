@@ -41,7 +41,7 @@ inline Frame frame_of(const RuleBased& rule, const WallPoint& point) {
   const Point outward =
       point.outward().isZero(0) ? point.upward.unitOrthogonal() : point.outward().normalized();
   const Point upward = across(outward, point.upward);
-  const Point around = upward.cross(outward);
+  const Point around = (point.mirrored ? -1.0 : 1.0) * upward.cross(outward);
   const double helix = std::lerp(rule.helix_endo, rule.helix_epi, point.transmural()) * degree;
   const double tilt = std::lerp(rule.sheet_endo, rule.sheet_epi, point.transmural()) * degree;
   const Point tangent = std::cos(helix) * upward - std::sin(helix) * around;
@@ -56,9 +56,10 @@ inline std::function<Frame(Index)> fibre_field(const Heart& heart, const Fibres&
     return [frame = frame_of(*uniform)](Index) { return frame; };
   }
   if (const auto* field = std::get_if<ElementOrientations>(&fibres)) {
-    if (field->values.size() != anatomy_of(heart).input().tetrahedra.size()) {
-      throw InputError(text(heart.mesh().name, ": has ",
-                            anatomy_of(heart).input().tetrahedra.size(),
+    const HeartAnatomy& anatomy = anatomy_of(heart);
+    const bool as_given = count(field->values) == anatomy.given_elements();
+    if (!as_given && field->values.size() != anatomy.input().tetrahedra.size()) {
+      throw InputError(text(heart.mesh().name, ": has ", anatomy.given_elements(),
                             " tetrahedra, but there are ", field->values.size(),
                             " fibres. Give one for each tetrahedron."));
     }
@@ -70,8 +71,9 @@ inline std::function<Frame(Index)> fibre_field(const Heart& heart, const Fibres&
             text(heart.mesh().name, ": in tetrahedron ", e, " (from 0), ", error.what()));
       }
     }
-    return [&heart, field](Index element) {
-      return frame_of(field->values[anatomy_of(heart).input_element(element)]);
+    return [&anatomy, field, as_given](Index element) {
+      const Index coarse = anatomy.input_element(element);
+      return frame_of(field->values[as_given ? anatomy.given_element(coarse) : coarse]);
     };
   }
   const Ventricles& ventricles =

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -9,6 +11,9 @@
 #include "precordia/anatomy/detail/coordinates.hpp"
 #include "precordia/anatomy/detail/heart_surfaces.hpp"
 #include "precordia/anatomy/detail/surface_detection.hpp"
+#include "precordia/anatomy/detail/tag_review.hpp"
+#include "precordia/mesh/detail/pieces.hpp"
+#include "precordia/mesh/detail/tagged_part.hpp"
 #include "precordia/mesh/detail/validation.hpp"
 #include "precordia/mesh/length_unit.hpp"
 #include "precordia/mesh/refinement.hpp"
@@ -19,9 +24,8 @@ namespace precordia::detail {
 class HeartAnatomy {
  public:
   HeartAnatomy(Mesh mesh, const SurfaceTags& tags, Communicator comm)
-      : comm_(std::move(comm)),
-        input_(std::make_shared<Mesh>(validated(std::move(mesh)))),
-        mesh_(input_) {
+      : comm_(std::move(comm)), tags_(lists_of(tags)) {
+    mesh_ = input_ = std::make_shared<Mesh>(without_specks(validated(std::move(mesh))));
     if (!tags.empty()) surfaces_ = std::make_shared<HeartSurfaces>(tagged_surfaces(*input_, tags));
     review_unit(tags.rv ? ventricles_size : tissue_size);
   }
@@ -29,22 +33,58 @@ class HeartAnatomy {
   /// Warns, once, if the heart's size suggests that its unit is not the mm.
   void review_unit(const SizeLimits& limits) const {
     const std::optional<std::string> doubt = doubt_about_unit(*input_, limits);
-    if (doubt && !std::exchange(*unit_doubted_, true)) comm_.warn(*doubt);
+    if (doubt && said_->insert("unit").second) comm_.warn(*doubt);
   }
 
   void refine(int times) {
     check_refinements(*mesh_, times);
     for (int i = 0; i < times; ++i) {
+      const Mesh& coarse = with_specks_ ? *with_specks_ : *mesh_;
       mesh_ = std::make_shared<Mesh>(
-          refine_once(*mesh_, *splits_.emplace_back(std::make_shared<Edges>(*mesh_))));
+          refine_once(coarse, *splits_.emplace_back(std::make_shared<Edges>(coarse))));
+      if (with_specks_) drop_refined_specks();
       found_ = std::make_shared<Found>();
     }
   }
 
+  void mark_as_mirror_image() {
+    mirrored_ = true;
+    found_ = std::make_shared<Found>();
+  }
+
+  [[nodiscard]] bool is_mirror_image() const { return mirrored_; }
   [[nodiscard]] const Communicator& communicator() const { return comm_; }
   [[nodiscard]] const Mesh& mesh() const { return *mesh_; }
+  /// Unrefined, and without its specks.
   [[nodiscard]] const Mesh& input() const { return *input_; }
   [[nodiscard]] Index input_element(Index element) const { return element >> (3 * splits_.size()); }
+
+  /// @name The mesh as it was given, specks included
+  /// @{
+  [[nodiscard]] Index given_elements() const { return given_->size; }
+  [[nodiscard]] Index given_element(Index element) const {
+    return given_->kept.empty() ? element : given_->kept[element];
+  }
+  [[nodiscard]] const std::vector<Index>& used_nodes() const { return given_->used_nodes; }
+  /// @}
+
+  /// Refuses a piece of the heart whose potential has nothing to be measured against. `loaded` are
+  /// the nodes of mesh() that a torso draws current from; none if the heart is insulated.
+  void require_joined_pieces(const std::vector<Index>& loaded) const {
+    if (given_->pieces < 2) return;
+    const std::vector<Piece> pieces = pieces_of(*mesh_);
+    const std::vector<Index> part = connected_parts(count(mesh_->nodes), mesh_->tetrahedra);
+    std::set<Index> joined;
+    for (const Index node : loaded) joined.insert(part[node]);
+    if (loaded.empty()) joined.insert(pieces.front().node);
+    for (const Piece& piece : pieces) {
+      if (joined.contains(piece.node)) continue;
+      throw InputError(text(input_->name, ": has a separate piece of ", rounded(piece.volume),
+                            " mm³ at ", place_of(*mesh_, piece),
+                            " mm, whose extracellular potential is undefined. Remove it, join it "
+                            "to the rest, or let a two-way torso touch it."));
+    }
+  }
 
   /// Appends a row that interpolates, from the input's nodes, midway between two nodes of the mesh.
   void add_ancestors(Index row, const Edge& ends, double weight,
@@ -67,8 +107,11 @@ class HeartAnatomy {
     if (!found_->ventricles && found_->failure.empty()) {
       try {
         require_volume(*input_, "finding the ventricles");
-        found_->ventricles =
-            find_coordinates(*input_, surfaces_ ? *surfaces_ : detect_surfaces(*input_), comm_);
+        if (surfaces_) {
+          for (const std::string& warning : review_of_tags(*input_, tags_)) warn_once(warning);
+        }
+        found_->ventricles = find_coordinates(
+            *input_, surfaces_ ? *surfaces_ : detect_surfaces(*input_), comm_, mirrored_);
         for (const auto& edges : splits_) found_->ventricles->refine(edges->all());
         review_pinholes(found_->ventricles->pinholes);
       } catch (const InputError& error) {
@@ -109,23 +152,79 @@ class HeartAnatomy {
     std::string failure;
   };
 
+  struct Given {
+    Index size = 0;
+    std::vector<Index> kept;  ///< the number of each tetrahedron that is kept; empty if all are
+    std::vector<Index> used_nodes;
+    Index pieces = 0;  ///< that are kept
+  };
+
+  /// Copies of a heart share what has been said of it.
+  void warn_once(const std::string& warning) const {
+    if (said_->insert(warning).second) comm_.warn(warning);
+  }
+
+  /// Segmentations leave specks, which no wave reaches and whose potential is undefined.
+  [[nodiscard]] Mesh without_specks(Mesh mesh) {
+    constexpr double largest_speck = 0.002;  // of the largest piece's volume
+    const std::vector<Piece> pieces = pieces_of(mesh);
+    const auto specks = std::ranges::find_if(pieces, [&pieces](const Piece& piece) {
+      return piece.volume < largest_speck * pieces.front().volume;
+    });
+    *given_ = {count(mesh.tetrahedra),
+               {},
+               nodes_of(mesh.tetrahedra),
+               static_cast<Index>(specks - pieces.begin())};
+    if (given_->pieces > 1) {
+      comm_.warn(
+          text(mesh.name, ": is in ", given_->pieces, " separate pieces, the second largest at ",
+               place_of(mesh, pieces[1]),
+               " mm. No wave passes between them. Join them in the mesh, unless that is meant."));
+    }
+    if (specks == pieces.end()) return mesh;
+    const auto others = pieces.end() - specks - 1;
+    comm_.warn(text(mesh.name, ": has a separate piece of ", rounded(specks->volume), " mm³ at ",
+                    place_of(mesh, *specks), " mm",
+                    others > 0 ? text(", and ", others, " more that are no larger") : "",
+                    ". Such specks are left out of the run. Remove them from the mesh."));
+    for (auto piece = pieces.begin(); piece != specks; ++piece)
+      given_->kept.insert(given_->kept.end(), piece->elements.begin(), piece->elements.end());
+    std::ranges::sort(given_->kept);
+    with_specks_ = std::make_shared<Mesh>(mesh);
+    return with_elements(std::move(mesh), given_->kept);
+  }
+
+  /// Specks are refined with the rest, so that leaving them out changes no node's number.
+  void drop_refined_specks() {
+    with_specks_ = mesh_;
+    const Index children = 1 << (3 * splits_.size());
+    std::vector<Index> kept;
+    for (const Index parent : given_->kept) {
+      for (Index k = 0; k < children; ++k) kept.push_back(parent * children + k);
+    }
+    mesh_ = std::make_shared<Mesh>(with_elements(*with_specks_, kept));
+  }
+
   void review_pinholes(const std::vector<Point>& places) const {
-    if (places.empty() || std::exchange(*pinholes_named_, true)) return;
+    if (places.empty()) return;
     const Point first = places.front().unaryExpr([](double x) { return std::round(x); });
-    comm_.warn(text(input_->name, ": the wall has a small hole near ", first, " mm",
-                    places.size() > 1 ? text(", and ", places.size() - 1, " more") : "",
-                    ". It is not taken for a valve, but the missing muscle can change the ECG by a "
-                    "few per cent. Close it in the mesh, unless it is real."));
+    warn_once(text(input_->name, ": the wall has a small hole near ", first, " mm",
+                   places.size() > 1 ? text(", and ", places.size() - 1, " more") : "",
+                   ". It is not taken for a valve, but the missing muscle can change the ECG by a "
+                   "few per cent. Close it in the mesh, unless it is real."));
   }
 
   Communicator comm_;
+  TagLists tags_;
+  bool mirrored_ = false;
+  std::shared_ptr<Given> given_ = std::make_shared<Given>();
+  std::shared_ptr<const Mesh> with_specks_;  // refined like mesh_; null if there are none
   std::shared_ptr<const Mesh> input_;
   std::shared_ptr<const Mesh> mesh_;
   std::vector<std::shared_ptr<const Edges>> splits_;
   std::shared_ptr<const HeartSurfaces> surfaces_;
   std::shared_ptr<Found> found_ = std::make_shared<Found>();
-  std::shared_ptr<bool> unit_doubted_ = std::make_shared<bool>(false);
-  std::shared_ptr<bool> pinholes_named_ = std::make_shared<bool>(false);
+  std::shared_ptr<std::set<std::string>> said_ = std::make_shared<std::set<std::string>>();
 };
 
 }  // namespace precordia::detail

@@ -57,14 +57,14 @@ inline std::pair<double, double> right_cavity_ends(const Mesh& mesh,
 
 /// The axis from the left cavity's far end through its centre, and the right ventricle's bearing.
 inline LongAxis long_axis(const Mesh& mesh, const HeartSurfaces& surfaces,
-                          const std::vector<Index>& rim) {
+                          const std::vector<Index>& rim, bool mirrored) {
   Point mouth = Point::Zero();
   for (const Index node : rim) mouth += mesh.nodes[node] / count(rim);
   double length = 0;
   for (const Index node : nodes_of(surfaces.lv))
     length = std::max(length, (mesh.nodes[node] - mouth).norm());
   constexpr double apex_sharpness = 40;  // so that the farthest 1/40 of the length weighs most
-  LongAxis axis;
+  LongAxis axis{.handedness = mirrored ? -1.0 : 1.0};
   axis.apex = weighted_centre(mesh, surfaces.lv, [&](const Point& p) {
     return std::exp(apex_sharpness * ((p - mouth).norm() / length - 1));
   });
@@ -77,7 +77,7 @@ inline LongAxis long_axis(const Mesh& mesh, const HeartSurfaces& surfaces,
   axis.septal = axis.radial(weighted_centre(mesh, surfaces.rv, [](const Point&) { return 1.0; }))
                     .normalized();
   const auto [behind, in_front] = right_cavity_ends(mesh, surfaces.rv, axis, length);
-  axis.septal = turned(axis.septal, axis.up, (behind + in_front) / 2);
+  axis.septal = turned(axis.septal, axis.up, axis.handedness * (behind + in_front) / 2);
   axis.anterior_junction = std::clamp((in_front - behind) / 2, 10.0, 170.0);
   axis.posterior_junction = -axis.anterior_junction;
   return axis;

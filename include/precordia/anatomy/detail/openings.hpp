@@ -60,13 +60,16 @@ struct Opening {
   Point centre = Point::Zero();
   double radius = 0;  ///< the rms distance from the centre, mm
 
-  /// Otherwise the two faces of the wall only touch.
-  [[nodiscard]] bool is_hole() const { return nodes.size() >= 3; }
+  Index edges = 0;  ///< of the endocardium, between its nodes
+
+  /// Whether its edges close a loop. Otherwise the two faces of the wall only touch, as they do at
+  /// the steps of a wall that is one voxel thick.
+  [[nodiscard]] bool is_hole() const { return edges >= count(nodes); }
 };
 
 struct Openings {
   std::vector<Index> rim;      ///< the nodes around the valves
-  std::vector<Opening> flaws;  ///< those less than a third as wide as the widest
+  std::vector<Opening> flaws;  ///< the holes that are less than a third as wide as the widest
 };
 
 inline Openings openings_of(const Mesh& mesh, const std::vector<Triangle>& endocardium,
@@ -77,25 +80,29 @@ inline Openings openings_of(const Mesh& mesh, const std::vector<Triangle>& endoc
   std::vector<Edge> links;
   for (const Triangle& t : endocardium) {
     for (int k = 0; k < 3; ++k) {
-      if (others[t[k]] != 0 && others[t[(k + 1) % 3]] != 0) links.push_back({t[k], t[(k + 1) % 3]});
+      if (others[t[k]] != 0 && others[t[(k + 1) % 3]] != 0)
+        links.push_back({std::min(t[k], t[(k + 1) % 3]), std::max(t[k], t[(k + 1) % 3])});
     }
   }
+  std::ranges::sort(links);
+  links.erase(std::unique(links.begin(), links.end()), links.end());
   const std::vector<Index> part = connected_parts(count(others), links);
   std::map<Index, Opening> all;
   for (const Index node : nodes_of(endocardium)) {
     if (others[node] != 0) all[part[node]].nodes.push_back(node);
   }
+  for (const Edge& link : links) ++all[part[link[0]]].edges;
   double widest = 0;
-  for (auto& [nodes, centre, radius] : all | std::views::values) {
+  for (auto& [nodes, centre, radius, edges] : all | std::views::values) {
     for (const Index node : nodes) centre += mesh.nodes[node] / count(nodes);
     for (const Index node : nodes) radius += (mesh.nodes[node] - centre).squaredNorm();
     radius = std::sqrt(radius / count(nodes));
-    widest = std::max(widest, radius);
+    if (edges >= count(nodes)) widest = std::max(widest, radius);
   }
   Openings found;
   for (const Opening& opening : all | std::views::values) {
-    if (opening.radius < widest / 3) {
-      found.flaws.push_back(opening);
+    if (opening.radius < widest / 3 || !opening.is_hole()) {
+      if (opening.is_hole()) found.flaws.push_back(opening);
     } else {
       found.rim.insert(found.rim.end(), opening.nodes.begin(), opening.nodes.end());
     }

@@ -4,28 +4,35 @@
 #include <array>
 #include <cmath>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "precordia/anatomy/detail/cavities.hpp"
 #include "precordia/anatomy/detail/flat_base.hpp"
 #include "precordia/anatomy/detail/heart_surfaces.hpp"
+#include "precordia/anatomy/detail/tag_shapes.hpp"
 #include "precordia/anatomy/detail/ventricle_shape.hpp"
 #include "precordia/core/detail/text.hpp"
-#include "precordia/mesh/detail/closest_point.hpp"
+#include "precordia/mesh/detail/field_names.hpp"
 
 namespace precordia::detail {
 
-[[noreturn]] inline void ask_for_surface_tags(const Mesh& mesh, const std::string& finding) {
+[[noreturn]] inline void ask_for_surface_tags(
+    const Mesh& mesh, const std::string& finding,
+    std::string_view wanted =
+        "Tag the epicardium and both endocardia, and give the tags in heart.surfaces.") {
+  const bool tagged = !mesh.tetrahedra.empty() && has_tags(mesh.triangle_tags) &&
+                      std::isnormal(extent_of(mesh.nodes));
   throw InputError(text(mesh.name, ": cannot find the heart's surfaces from its shape: ", finding,
-                        ". Tag the epicardium and both endocardia, and give the tags in "
-                        "heart.surfaces."));
+                        ". ", wanted, tagged ? TagShapes(mesh, {}).advice() : ""));
 }
 
 /// The parts of a heart's boundary while they are being found. What is in none is epicardium.
 struct BoundaryParts {
   std::array<TriangleSet, 2> cavities;
   TriangleSet base;
+  TriangleSet voids;  ///< the faces of small hollows within the wall, which are in no surface
 
   [[nodiscard]] bool in_cavity(Index t) const { return cavities[0][t] != 0 || cavities[1][t] != 0; }
 };
@@ -39,32 +46,20 @@ inline void require_separate_cavities(const Mesh& mesh, const ClosedSurface& sur
   }
 }
 
-/// Gives each speck, a triangle of a loose piece such as one voxel, to the nearest surface.
-inline void absorb_specks(const Mesh& mesh, const ClosedSurface& surface,
-                          const std::vector<Index>& specks, BoundaryParts& parts) {
-  constexpr double largest_specks = 0.01;  // of the whole area, in all
-  if (surface.area_of(specks) > largest_specks * surface.area) {
+/// Sets aside the faces of voids. As endocardium or epicardium, they would bend the coordinates.
+inline void set_voids_aside(const Mesh& mesh, const ClosedSurface& surface,
+                            const std::vector<Index>& faces, BoundaryParts& parts) {
+  constexpr double largest_voids = 0.03;  // of the whole area, in all
+  if (surface.area_of(faces) > largest_voids * surface.area) {
     ask_for_surface_tags(
-        mesh, text("it has a void or a separate piece at ", surface.centres[specks.front()]));
+        mesh, text("it has a void or a separate piece at ", surface.centres[faces.front()]));
   }
-  TriangleSet is_speck(surface.size());
-  for (const Index t : specks) is_speck[t] = 1;
-  std::vector<Index> numbers;
-  std::vector<Triangle> attached;
-  for (Index t = 0; t < surface.size(); ++t) {
-    if (is_speck[t] != 0) continue;
-    numbers.push_back(t);
-    attached.push_back(surface.triangles[t]);
-  }
-  const SurfaceSearch search(mesh.nodes, attached);
-  for (const Index t : specks) {
-    const Index nearest = numbers[search.closest(surface.centres[t]).triangle];
-    for (TriangleSet& cavity : parts.cavities) cavity[t] = cavity[nearest];
-  }
+  parts.voids.resize(surface.size());
+  for (const Index t : faces) parts.voids[t] = 1;
 }
 
 /// Leaves the epicardium in one piece. Islands go to the cavity that they border, and those that
-/// border nothing are specks.
+/// border nothing are voids.
 inline void absorb_islands(const Mesh& mesh, const ClosedSurface& surface, BoundaryParts& parts) {
   TriangleSet rest(surface.size());
   for (Index t = 0; t < surface.size(); ++t) {
@@ -72,7 +67,7 @@ inline void absorb_islands(const Mesh& mesh, const ClosedSurface& surface, Bound
   }
   const auto patches = surface.patches(rest);
   if (patches.empty()) ask_for_surface_tags(mesh, "it has no outer wall");
-  std::vector<Index> specks;
+  std::vector<Index> voids;
   for (std::size_t p = 1; p < patches.size(); ++p) {
     std::array<bool, 2> borders{};
     bool on_base = false;
@@ -89,11 +84,11 @@ inline void absorb_islands(const Mesh& mesh, const ClosedSurface& surface, Bound
       } else if (on_base) {
         parts.base[t] = 1;
       } else if (!borders[0]) {
-        specks.push_back(t);
+        voids.push_back(t);
       }
     }
   }
-  if (!specks.empty()) absorb_specks(mesh, surface, specks, parts);
+  set_voids_aside(mesh, surface, voids, parts);
 }
 
 /// Which of the two cavities is the left ventricle.
@@ -126,11 +121,15 @@ inline HeartSurfaces detect_surfaces(const Mesh& mesh) {
   const SurfaceViews views(mesh.nodes, surface, caster,
                            std::clamp(400'000 / surface.size(), 3, 64));
   std::vector<TriangleSet> cavities = find_cavities(surface, views);
-  if (cavities.size() != 2) {
-    ask_for_surface_tags(mesh, text("it has ", cavities.size(),
-                                    cavities.size() == 1 ? " deep cavity" : " deep cavities",
-                                    ", where two ventricles are expected"));
+  if (cavities.size() == 1) {
+    ask_for_surface_tags(mesh, "it has 1 deep cavity, where two ventricles are expected",
+                         "A left ventricle alone needs only epi and lv in heart.surfaces. Tag its "
+                         "epicardium and its endocardium.");
   }
+  if (cavities.size() != 2)
+    ask_for_surface_tags(mesh, text("it has ", cavities.size(),
+                                    " deep cavities, where two ventricles are expected"));
+
   BoundaryParts parts{{std::move(cavities[0]), std::move(cavities[1])}};
   require_separate_cavities(mesh, surface, parts);
 
@@ -147,6 +146,7 @@ inline HeartSurfaces detect_surfaces(const Mesh& mesh) {
                                ventricle_shape(surface, caster, views, second, first));
   HeartSurfaces result;
   for (Index t = 0; t < surface.size(); ++t) {
+    if (parts.voids[t] != 0) continue;
     auto& ventricle = parts.cavities[left][t] != 0 ? result.lv : result.rv;
     auto& outside = parts.base[t] != 0 ? result.base : result.epicardium;
     (parts.in_cavity(t) ? ventricle : outside).push_back(surface.triangles[t]);

@@ -23,6 +23,7 @@ struct WallPoint {
   double thickness = 0;          ///< of the wall, mm
   Point slope = Point::Zero();   ///< of the potential
   Point upward = Point::Zero();  ///< from apex to base; not of unit length
+  bool mirrored = false;         ///< the heart is the mirror image of a usual one
 
   [[nodiscard]] bool left() const { return side >= 0; }
   [[nodiscard]] double transmural() const {
@@ -33,6 +34,7 @@ struct WallPoint {
 
   /// Moves every field by `share` of the way to the other's.
   void blend(const WallPoint& other, double share) {
+    mirrored = other.mirrored;
     for (const auto field : {&WallPoint::potential, &WallPoint::side, &WallPoint::apicobasal,
                              &WallPoint::depth, &WallPoint::thickness}) {
       this->*field += share * (other.*field - this->*field);
@@ -50,14 +52,16 @@ struct LongAxis {
   Point septal = Point::UnitX();  ///< towards the right ventricle
   double anterior_junction = 60;  ///< degrees from `septal`
   double posterior_junction = -60;
+  double handedness = 1;  ///< -1 in a mirror image
 
   [[nodiscard]] Point radial(const Point& point) const {
     return point - apex - up.dot(point - apex) * up;
   }
 
-  /// Degrees from `septal`, positive towards the front in a heart that is not mirrored.
+  /// Degrees from `septal`, positive towards the front.
   [[nodiscard]] double angle(const Point& point) const {
-    return std::atan2(up.cross(septal).dot(point - apex), septal.dot(point - apex)) / degree;
+    return handedness * std::atan2(up.cross(septal).dot(point - apex), septal.dot(point - apex)) /
+           degree;
   }
 
   /// The angle, stretched to put the junctions at 60 and -60 degrees.

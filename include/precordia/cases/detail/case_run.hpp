@@ -7,6 +7,8 @@
 #include "precordia/cases/detail/outputs.hpp"
 #include "precordia/cases/detail/summary.hpp"
 #include "precordia/cases/detail/warning_log.hpp"
+#include "precordia/core/detail/lone_failure.hpp"
+#include "precordia/ecg/detail/signal_review.hpp"
 #include "precordia/observers/detail/map_recorder.hpp"
 
 namespace precordia::detail {
@@ -57,6 +59,7 @@ class CaseRun {
         if (settings_.output.lead_fields) results.lead_fields = simulation_.ecg->lead_fields(model);
       }
       together(log_.comm(), [&] { add_ecg(results); });
+      review_qrs(results);
       if (files_ != nullptr)
         files_->write_results(results, {facts_of(settings_, simulation_), log_.all()});
     }
@@ -84,7 +87,8 @@ class CaseRun {
       return false;
     } catch (const Error&) {
       try {
-        if (files_ != nullptr) files_->write_signals();  // what was computed before is sound
+        if (files_ != nullptr && exit_.is_shared())
+          files_->write_signals();  // what was computed before is sound
       } catch (const Error& also) {
         log_.comm().warn(also.what());
       }
@@ -139,9 +143,24 @@ class CaseRun {
     try {
       if (simulation_.measured) results.comparison = compare(*simulation_.measured, results.ecg);
     } catch (const InputError& error) {
-      log_.comm().warn(
-          text(settings_.output.measured->string(), " is left out of the report: ", error.what()));
+      log_.comm().warn(text(settings_.output.measured->path.string(),
+                            " is left out of the report: ", error.what()));
     }
+    if (results.comparison && !results.comparison->only_in_reference.empty())
+      log_.comm().warn(unmatched_leads(settings_.output.measured->path.string(),
+                                       results.comparison->only_in_reference));
+  }
+
+  /// The end of a first beat's QRS is known twice over: from the ECG, and from the heart itself.
+  void review_qrs(const CaseResults& results) const {
+    const std::optional<Wave> wave = heart().wave();
+    if (!wave) return;
+    const ActivationExtent extent =
+        activation_extent(heart().space(), wave->activation_times, wave->excitable);
+    if (!results.measurements || !extent.last) return;
+    if (const auto doubt =
+            doubt_about_qrs(*results.measurements, *extent.last, settings_.torso_step))
+      log_.comm().warn(*doubt);
   }
 
   const CaseSettings& settings_;
@@ -149,6 +168,7 @@ class CaseRun {
   OutputFiles* files_;
   const RunOptions& options_;
   const WarningLog& log_;
+  CollectiveExit exit_{log_.comm().handle()};
   std::optional<MapRecorder> maps_;
   double output_seconds_ = 0;
 };

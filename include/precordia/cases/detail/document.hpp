@@ -46,7 +46,8 @@ class CaseDocument {
 
   toml::table root;
   std::set<const toml::node*> used;
-  std::set<std::string> keys_at_default;  ///< as JSON pointers
+  std::set<std::string> keys_at_default;     ///< as JSON pointers
+  std::vector<std::filesystem::path> files;  ///< that the case names
 
  private:
   static constexpr int most_dots = 1000;  // the parser recurses on those of a key

@@ -4,8 +4,11 @@
 #include <optional>
 #include <string>
 
+#include "precordia/cases/detail/file_keys.hpp"
 #include "precordia/cases/detail/zone_tables.hpp"
+#include "precordia/mesh/detail/validation.hpp"
 #include "precordia/mesh/length_unit.hpp"
+#include "precordia/tissue/detail/prepacing.hpp"
 
 // The [heart] of a case.
 
@@ -24,15 +27,25 @@ inline MeshSource read_mesh_source(const Section& section,
 }
 
 inline void read_surface_tags(const Section& tags, HeartCase& heart) {
-  const auto tag = [&](const std::string& key) -> std::optional<int> {
-    constexpr int limit = 2000000000;  // a surface from a file gets a tag beyond it
+  const auto first_tag = [&](const std::string& key, std::vector<int>& more) -> std::optional<int> {
     if (!tags.has(key)) return std::nullopt;
-    if (tags.type(key) != toml::node_type::string)
-      return tags.integer(key, std::nullopt, -limit, limit);
-    return heart.surface_files.emplace_back(limit + 1 + count(heart.surface_files), *tags.file(key))
-        .first;
+    if (tags.type(key) == toml::node_type::string)
+      return heart.surface_files
+          .emplace_back(highest_tag + 1 + count(heart.surface_files), *tags.file(key))
+          .first;
+    const std::vector<int> all = tags.tags(key);
+    more.assign(all.begin() + 1, all.end());
+    return more.empty() ? tags.record(key, all.front()) : all.front();
   };
-  heart.surfaces = {tag("epi"), tag("lv"), tag("rv"), tag("base")};
+  SurfaceTags& surfaces = heart.surfaces;
+  surfaces.epi = first_tag("epi", surfaces.more.epi);
+  surfaces.lv = first_tag("lv", surfaces.more.lv);
+  surfaces.rv = first_tag("rv", surfaces.more.rv);
+  surfaces.base = first_tag("base", surfaces.more.base);
+  heart.tag_file = tags.file("file");
+  if (heart.tag_file && surfaces.empty())
+    tags.refuse("epi",
+                "the tags of epi and lv that the file has, and of rv and base if it has those");
 }
 
 inline void read_shape(const Section& section, const std::shared_ptr<const Mesh>& in_memory,
@@ -47,7 +60,8 @@ inline void read_shape(const Section& section, const std::shared_ptr<const Mesh>
             : Point(Point::Constant(section.number("spacing", std::nullopt, Sign::positive, "mm")));
   } else {
     heart.mesh = read_mesh_source(section, in_memory);
-    read_surface_tags(section.table("surfaces", {"epi", "lv", "rv", "base"}), heart);
+    read_surface_tags(section.table("surfaces", {"epi", "lv", "rv", "base", "file"}), heart);
+    heart.mirrored = section.flag("mirrored", false);
   }
   heart.refine = section.integer("refine", 0, 0, 8);
   heart.tissue.order = section.integer("order", 1, 1, 2);
@@ -137,18 +151,19 @@ inline void read_excitation(const Section& root, const Section& section, HeartCa
     wave.front = section.choice<Front>("front", {"auto", "tracked", "diffusive"});
   if (heart.model != "eikonal")
     wave.mass = section.optional_choice<Mass>("mass", {"consistent", "blended", "lumped"});
+  wave.stimuli = read_stimuli(root);
+  if (wave.stimuli.empty()) {
+    if (heart.box)
+      root.fail("stimulus",
+                "is missing, and a slab has no early sites. Add a [[stimulus]] with a box, or a "
+                "centre and a radius.");
+    wave.conduction = section.choice<Conduction>("conduction", {"normal", "lbbb", "rbbb"});
+    wave.period = section.number("period", 0, Sign::not_negative, "ms");
+  }
   if (const Section pacing = section.table("prepace", {"beats", "period"}); pacing.present()) {
     wave.prepace = {pacing.integer("beats", std::nullopt, 0, 10000),
-                    pacing.number("period", Prepacing().period, Sign::positive, "ms")};
+                    pacing.number("period", prepacing_period(wave), Sign::positive, "ms")};
   }
-  wave.stimuli = read_stimuli(root);
-  if (!wave.stimuli.empty()) return;
-  if (heart.box)
-    root.fail("stimulus",
-              "is missing, and a slab has no early sites. Add a [[stimulus]] with a box, or a "
-              "centre and a radius.");
-  wave.conduction = section.choice<Conduction>("conduction", {"normal", "lbbb", "rbbb"});
-  wave.period = section.number("period", 0, Sign::not_negative, "ms");
 }
 
 inline bool has_torso(const Section& root, const CaseSource& source, const HeartCase& heart) {
@@ -156,12 +171,13 @@ inline bool has_torso(const Section& root, const CaseSource& source, const Heart
 }
 
 inline HeartCase read_heart_case(const Section& root, const CaseSource& source) {
-  const Section section = root.table(
-      "heart", {"mesh",         "unit",    "tag_field",   "tags",     "box",        "spacing",
-                "refine",       "order",   "translate",   "rotate",   "surfaces",   "model",
-                "vm",           "ue",      "cell",        "fibres",   "sheets",     "fibre_angles",
-                "conductivity", "chi",     "capacitance", "velocity", "fast_layer", "conduction",
-                "period",       "prepace", "mass",        "front"});
+  const Words keys{"mesh",     "unit",         "tag_field",    "tags",      "box",
+                   "spacing",  "refine",       "order",        "translate", "rotate",
+                   "surfaces", "mirrored",     "model",        "cell",      "fibres",
+                   "sheets",   "fibre_angles", "conductivity", "chi",       "capacitance",
+                   "velocity", "fast_layer",   "conduction",   "period",    "prepace",
+                   "mass",     "front"};
+  const Section section = root.table("heart", with_signal_keys(with_signal_keys(keys, "vm"), "ue"));
   HeartCase heart{.model = section.choice("model", {"pseudo-bidomain", "bidomain", "monodomain",
                                                     "recorded", "eikonal", "reaction-eikonal"})};
   read_shape(section, source.heart, heart);
@@ -172,8 +188,10 @@ inline HeartCase read_heart_case(const Section& root, const CaseSource& source) 
       section.fail("vm", "and heart.ue are both given. Keep one.");
     if (!section.has("vm") && !section.has("ue"))
       section.refuse("vm", "a recorded heart either vm or ue, the path of a CSV file");
-    heart.vm = section.file("vm");
-    heart.ue = section.file("ue");
+    const std::string key = section.has("vm") ? "vm" : "ue";
+    SignalSource& signals =
+        (key == "vm" ? heart.vm : heart.ue).emplace(SignalSource{*section.file(key)});
+    if (!heart.replays()) signals.format = read_signal_format(section, key);
     if (heart.ue) return heart;
   }
   read_fibres(section, heart);

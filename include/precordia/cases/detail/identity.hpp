@@ -48,13 +48,15 @@ inline std::string identity_of(const CaseSettings& settings, const Inputs& input
   if (same.contains("time")) same["time"].erase("end");
   for (const char* key : {"linear", "max_iterations"}) same["solver"].erase(key);
   same["heart"]["mesh"] = digest_of(inputs.heart);
+  if (settings.heart.tag_file) same["heart"]["surfaces"].erase("file");
   if (!settings.heart.surface_files.empty())
     same["heart"].erase("surfaces");  // they are in the mesh's tags
   if (const auto* field = std::get_if<ElementOrientations>(&settings.heart.tissue.fibres))
     same["heart"]["fibres"] = Digest().add(field->values).printed();
   if (settings.torso) {
     same["torso"]["mesh"] = digest_of(inputs.torso);
-    same["torso"].erase("lead_fields");
+    for (const char* key : {"lead_fields", "electrodes_unit", "electrodes_names"})
+      same["torso"].erase(key);
     Digest electrodes;
     for (const NamedPoint& electrode : inputs.electrodes)
       electrodes.add(electrode.name).add(std::span(electrode.position.data(), 3));
@@ -74,7 +76,8 @@ inline bool is_at_default(const std::string& pointer,
 
 /// Whether a value was a key's default in an earlier release, and has since been corrected.
 inline bool is_former_default(const std::string& pointer, const Json& value) {
-  return pointer == "/heart/fast_layer/velocity" && value == 2;
+  return (pointer == "/heart/fast_layer/velocity" && value == 2) ||
+         (pointer == "/heart/prepace/period" && value == 800);
 }
 
 /// Refuses a checkpoint of another case, and names the first setting that differs. A key that the

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "precordia/cases/detail/output_folder.hpp"
+#include "precordia/cases/detail/shared_text.hpp"
 #include "precordia/cases/detail/simulation.hpp"
 #include "precordia/io/field/lead_field_file.hpp"
 #include "precordia/io/table/wfdb.hpp"
@@ -85,14 +86,14 @@ class OutputFiles {
   void write_results(const CaseResults& results, const CaseReview& review) const {
     if (settings_.output.lead_fields)
       write_lead_fields(folder_ / "lead_fields.h5", *results.space, results.lead_fields);
-    const Report report{.title = settings_.path.string(),
+    const Report report{.title = settings_.path.filename().string(),
                         .leads = results.ecg,
                         .measured = results.comparison ? simulation_.measured : std::nullopt,
                         .activation = activation_map(results),
                         .skin = results.maps,
                         .electrodes = simulation_.electrodes,
                         .facts = review.facts,
-                        .warnings = review.warnings};
+                        .warnings = without_folders(review.warnings, settings_, folder_.path())};
     on_root(comm_, [&] {
       if (!results.ecg.times.empty()) write_svg(folder_ / "ecg.svg", results.ecg);
       if (results.ecg.times.size() > 1) write_wfdb(folder_ / "ecg.hea", results.ecg);

@@ -169,7 +169,9 @@ class Section {
     if (!std::filesystem::exists(document_->locate(full(key), name)))
       std::ranges::replace(name, '\\', '/');  // as typed on Windows
     std::filesystem::path path = document_->locate(full(key), name);
-    record(key, std::filesystem::absolute(path).lexically_normal().string());
+    // Results are passed on to others, so they do not tell where the user keeps files.
+    record(key, std::filesystem::path(name).is_absolute() ? path.filename().string() : name);
+    document_->files.push_back(path);
     return path;
   }
 
@@ -224,6 +226,27 @@ class Section {
     }
     return record(key, found);
   }
+
+  /// A list of names, or one text with commas between them; none if the key is absent.
+  [[nodiscard]] Words names(const std::string& key) const {
+    const toml::node* node = take(key);
+    if (node == nullptr) return {};
+    Words found;
+    if (node->is_string()) {
+      std::istringstream all(node->as_string()->get());
+      for (std::string name; std::getline(all >> std::ws, name, ',');)
+        found.push_back(name.erase(name.find_last_not_of(' ') + 1));
+    } else if (node->is_array()) {
+      for (const toml::node& item : *node->as_array())
+        found.push_back(item.value_or(std::string()));
+    }
+    if (found.empty() || std::ranges::count(found, "") > 0)
+      refuse(key, R"(a list of names, such as ["V1", "V2"])");
+    return record(key, found);
+  }
+
+  /// Takes back the reading of a key that has turned out to have no effect.
+  void set_aside(const std::string& key) const { document_->used.erase(nodes_.at(key)); }
 
   /// Notes a value that is in force, and returns it.
   template <std::convertible_to<Json> Value>

@@ -11,6 +11,7 @@
 #include "precordia/cases/case.hpp"
 #include "precordia/cases/detail/linkage.hpp"
 #include "precordia/coupling/lead_fields.hpp"
+#include "precordia/io/table/formats.hpp"
 #include "precordia/tissue/propagation.hpp"
 #include "precordia/torso/torso_params.hpp"
 
@@ -24,6 +25,16 @@ struct MeshSource {
   std::vector<int> tags;  ///< the tetrahedra to keep; all if empty
 };
 
+struct SignalSource {
+  std::filesystem::path path;
+  SignalFormat format;
+};
+
+struct PointSource {
+  std::filesystem::path path;
+  PointFormat format;
+};
+
 struct HeartCase {
   MeshSource mesh;
   std::optional<Point> box;  ///< a slab in place of the file
@@ -31,7 +42,9 @@ struct HeartCase {
   int refine = 0;
   SurfaceTags surfaces;
   std::vector<std::pair<int, std::filesystem::path>>
-      surface_files;  ///< with the tag that each gets
+      surface_files;                              ///< with the tag that each gets
+  std::optional<std::filesystem::path> tag_file;  ///< that holds the tagged triangles
+  bool mirrored = false;
   std::optional<std::filesystem::path> fibre_file;
   std::optional<std::string> fibre_field;
   bool fibres_given = false;
@@ -40,15 +53,15 @@ struct HeartCase {
   std::string cell;
   std::vector<std::string> region_cells;  ///< by region; empty where it names none
   std::string integrator;
-  std::optional<std::filesystem::path> vm;
-  std::optional<std::filesystem::path> ue;
+  std::optional<SignalSource> vm;
+  std::optional<SignalSource> ue;
   Tissue tissue;
   Propagation propagation;
   bool fast_layer_given = false;
 
   /// Whether `vm` is the heart's file of an earlier run.
   [[nodiscard]] bool replays() const {
-    return vm && (vm->extension() == ".h5" || vm->extension() == ".xdmf");
+    return vm && (vm->path.extension() == ".h5" || vm->path.extension() == ".xdmf");
   }
 };
 
@@ -59,7 +72,7 @@ struct TorsoCase {
   bool l2 = true;
   bool follow = false;
   LeadFields lead_fields = LeadFields::automatic;
-  std::optional<std::filesystem::path> electrodes;
+  std::optional<PointSource> electrodes;
   std::optional<std::vector<NamedPoint>> electrodes_in_memory;
 
   [[nodiscard]] bool has_electrodes() const { return electrodes || electrodes_in_memory; }
@@ -70,8 +83,8 @@ struct OutputCase {
   double heart = 0;
   double checkpoint = 0;
   bool lead_fields = false;
-  std::optional<std::filesystem::path> probes;
-  std::optional<std::filesystem::path> measured;
+  std::optional<PointSource> probes;
+  std::optional<SignalSource> measured;
 };
 
 /// A case, read and checked as far as it can be without its meshes.
@@ -86,6 +99,8 @@ struct CaseSettings {
   OutputCase output;
   std::string resolved;                   ///< as JSON: every setting in force, defaults included
   std::set<std::string> keys_at_default;  ///< as JSON pointers into that
+  std::string reported;  ///< `resolved`, with the defaults that follow from the models
+  std::vector<std::filesystem::path> files;  ///< that it names
   std::vector<std::string> warnings;
 };
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "precordia/cases/detail/json.hpp"
+#include "precordia/cases/detail/shared_text.hpp"
 #include "precordia/cases/detail/simulation.hpp"
 #include "precordia/cases/results.hpp"
 #include "precordia/core/simd.hpp"
@@ -132,7 +133,8 @@ inline Json costs_of(const Simulation& simulation, const Timings& spent, double 
 
 /// Collective. The text of run.json.
 inline std::string run_summary(const CaseSettings& settings, const Simulation& simulation,
-                               const CaseResults& results, double total_seconds) {
+                               const CaseResults& results, double total_seconds,
+                               const std::filesystem::path& folder) {
   Json summary = costs_of(simulation, results.timings, total_seconds);
   if (simulation.coupled)
     summary["interface_gap_mm"] = {{"mean", simulation.coupled->gap().mean},
@@ -142,7 +144,7 @@ inline std::string run_summary(const CaseSettings& settings, const Simulation& s
     owner[s.direction] = {
         {"target", s.target}, {"reached", s.reached}, {"conductivity", s.conductivity}};
   }
-  summary["case"] = Json::parse(settings.resolved);
+  summary["case"] = Json::parse(settings.reported);
   summary["completed"] = results.completed;
   if (const std::optional<Wave> wave = simulation.heart().wave()) {
     const auto [last, missed] =
@@ -151,7 +153,7 @@ inline std::string run_summary(const CaseSettings& settings, const Simulation& s
   }
   if (results.measurements) summary["measurements"] = json_of(*results.measurements);
   if (results.comparison) summary["measured"] = json_of(*results.comparison);
-  summary["warnings"] = results.warnings;
+  summary["warnings"] = without_folders(results.warnings, settings, folder);
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

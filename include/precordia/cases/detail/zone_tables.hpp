@@ -6,6 +6,7 @@
 #include "precordia/cases/cell_names.hpp"
 #include "precordia/cases/detail/section.hpp"
 #include "precordia/cases/detail/settings.hpp"
+#include "precordia/tissue/detail/reviews.hpp"
 
 // The parts of a case that pick out tissue: [[stimulus]] and [[region]].
 
@@ -103,11 +104,10 @@ inline void read_regions(const Section& root, bool cells, HeartCase& heart) {
   const Words changes{"conductivity", "coupling", "velocity", "cell", "set", "scale"};
   Words keys{"name", "kind"};
   keys.insert(keys.end(), changes.begin(), changes.end());
+  std::size_t position = 0;
   for (const Section& section : root.tables("region", with_zone_keys(keys))) {
     const Zone zone = read_zone(section);
-    const std::string kind =
-        section.choice("kind", cells ? Words{"plain", "scar", "border-zone", "ischaemia"}
-                                     : Words{"plain", "scar"});
+    const std::string kind = section.choice("kind", {"plain", "scar", "border-zone", "ischaemia"});
     if (kind == "plain" && !section.has_any(changes))
       section.fail("kind", "is missing, and the region changes nothing. Give it one of kind, " +
                                listed(changes) + ".");
@@ -115,8 +115,9 @@ inline void read_regions(const Section& root, bool cells, HeartCase& heart) {
                     : kind == "border-zone" ? border_zone(zone)
                     : kind == "ischaemia"   ? ischaemia(zone)
                                             : Region{.zone = zone};
-    region.label = read_label(section, "region", heart.tissue.regions.size());
+    region.label = read_label(section, "region", position++);
     region.coupling = section.number("coupling", region.coupling, Sign::not_negative, "");
+    if (kind == "scar" && region.coupling != 0) section.set_aside("kind");
     const Section conductivity = section.table("conductivity", {"intra", "extra"});
     if (conductivity.has("intra"))
       region.intra = read_conductivity<Domain::intracellular>(conductivity, std::nullopt);
@@ -126,7 +127,14 @@ inline void read_regions(const Section& root, bool cells, HeartCase& heart) {
       const Point speeds = section.triple("velocity", std::nullopt, Sign::positive, "m/s");
       region.velocity = Velocity{speeds[0], speeds[1], speeds[2]};
     }
-    if (cells) read_cell_changes(section, region);
+    if (cells) {
+      read_cell_changes(section, region);
+    } else if (heart.replays()) {
+      // The recorded Vm already shows what the kind does to the cells.
+      region.set.clear();
+      region.scale.clear();
+      if (!changes_conductivity(region)) continue;
+    }
     heart.region_cells.push_back(
         cells && section.has("cell") ? section.required_choice("cell", cell_names()) : "");
     heart.tissue.regions.push_back(std::move(region));

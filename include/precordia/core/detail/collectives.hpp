@@ -4,6 +4,7 @@
 
 #include <concepts>
 #include <exception>
+#include <new>
 #include <numeric>
 #include <span>
 #include <string>
@@ -94,9 +95,11 @@ std::vector<std::vector<T>> all_to_all(const Communicator& comm,
   MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, comm.handle());
   std::vector<std::vector<T>> incoming(comm.size());
   std::vector<MPI_Request> requests;
+  // Nothing may throw once a message is under way.
+  requests.reserve(2 * incoming.size());
+  for (int r = 0; r < comm.size(); ++r) incoming[r].resize(received[r]);
   const ItemType<T> type;
   for (int r = 0; r < comm.size(); ++r) {
-    incoming[r].resize(received[r]);
     if (received[r] > 0) {
       MPI_Irecv(incoming[r].data(), received[r], type, r, 0, comm.handle(),
                 &requests.emplace_back());
@@ -117,6 +120,8 @@ void together(const Communicator& comm, const Work& work) {
     work();
   } catch (const InputError& error) {
     failure = std::string("i") + error.what();
+  } catch (const std::bad_alloc&) {
+    failure = std::string("e") + "out of memory. Use a coarser mesh, or more machines.";
   } catch (const std::exception& error) {
     failure = std::string("e") + error.what();
   }

@@ -25,6 +25,7 @@ template <Printable... Parts>
 std::string text(const Parts&... parts) {
   std::ostringstream out;
   out.imbue(std::locale::classic());
+  out.exceptions(std::ios::badbit);  // or a failed allocation would only shorten the text
   const auto put = [&out]<Printable Part>(const Part& part) {
     if constexpr (std::same_as<Part, Point>) {
       out << '(' << part.x() << ", " << part.y() << ", " << part.z() << ')';

@@ -41,12 +41,16 @@ class QrsBoundaries {
     if (!background) return std::nullopt;
     const Index quiet = skip_plateau(window, first_quiet_sample(*background));
     if (may_be_inside_qrs(window, quiet)) return std::nullopt;
-    return end_of_last_wave(quiet, *background);
+    const std::optional<double> end = end_of_last_wave(complex_.last, quiet, *background);
+    const std::optional<Index> lull = end ? lull_before_st_shift(window, *end) : std::nullopt;
+    return lull ? end_of_last_wave(complex_.first, *lull, *background) : end;
   }
 
  private:
   static constexpr double search_ms = 80;           // on each side of the steep part
   static constexpr double active_fraction = 0.015;  // of the peak speed, above the background
+  /// Of the peak speed. Where the record is cut short, a steeper slope may still be the QRS.
+  static constexpr double steepest_if_cut_short = 0.05;
 
   /// The time in which the offset is sought.
   struct Window {
@@ -88,13 +92,14 @@ class QrsBoundaries {
     // So short a lead-in may be all QRS: only what persists through the record counts as noise.
     constexpr double noise_range = 2;  // its highest speed over its lowest
     const Index last = speed_.sample_at(leads_.times.back() - QrsComplex::longest_pause_ms);
-    return std::min(background_between(0, last), noise_range * speed_.lowest(0, complex_.first));
+    const double quietest = background_between(0, last);
+    if (quietest > steepest_if_cut_short * complex_.peak_speed) return 0;  // the record is all QRS
+    return std::min(quietest, noise_range * speed_.lowest(0, complex_.first));
   }
 
   /// The background after the steep part; empty if the window has no quiet stretch.
   std::optional<double> background_after(const Window& window) const {
-    // Fractions of the peak speed. Where the window is cut short, a slope may still be the QRS.
-    constexpr double steepest_st_segment = 0.25, steepest_if_cut_short = 0.05;
+    constexpr double steepest_st_segment = 0.25;  // of the peak speed
     const Index latest = speed_.sample_at(window.end - required_quiet_ms(window));
     if (latest <= complex_.last) return std::nullopt;
     const double background = background_between(complex_.last, latest);
@@ -141,14 +146,44 @@ class QrsBoundaries {
     return window.cut_short && height(window, speed_.times[quiet]) > highest_st_segment;
   }
 
+  /// Injured muscle can recover while the last muscle still fires, so that the ST segment shifts at
+  /// once. That is a long, steady move away from the baseline, whereas a QRS ends in a return to it
+  /// or in a short stroke. If the wave up to `end` is such a shift, this gives the slowest
+  /// sample near its start.
+  std::optional<Index> lull_before_st_shift(const Window& window, double end) const {
+    constexpr double shortest_qrs_ms = 50, shortest_shift_ms = 30, longest_stroke_ms = 26,
+                     longest_fast_stroke_ms = 40;
+    constexpr double fast_fraction = 0.5;                // of the peak speed
+    constexpr double ripple = 0.02, least_shift = 0.08;  // of the amplitude
+    const auto height_at = [&](Index sample) { return height(window, speed_.times[sample]); };
+    const Index last = speed_.sample_at(end);
+    Index first = last;
+    for (Index i = last; i >= 0 && height_at(i) < height_at(first) + ripple; --i) {
+      if (height_at(i) < height_at(first)) first = i;
+    }
+    const double start = speed_.times[first];
+    if (start < window.onset + shortest_qrs_ms || end - start < shortest_shift_ms ||
+        height_at(last) - height_at(first) < least_shift)
+      return std::nullopt;
+    const Index latest =
+        speed_.sample_at(std::min(start + shortest_shift_ms, end - QrsComplex::longest_pause_ms));
+    const auto values = speed_.values.begin();
+    const auto lull =
+        static_cast<Index>(std::min_element(values + first, values + latest + 1) - values);
+    const bool fast = speed_.highest(lull, last) > fast_fraction * complex_.peak_speed;
+    const bool stroke =
+        end - speed_.times[lull] < (fast ? longest_fast_stroke_ms : longest_stroke_ms);
+    return stroke ? std::nullopt : std::optional(lull);
+  }
+
   /// Goes back from a quiet sample, past the early repolarisation of the last muscle to fire.
-  std::optional<double> end_of_last_wave(Index quiet, double background) const {
+  std::optional<double> end_of_last_wave(Index earliest, Index quiet, double background) const {
     constexpr double depolarisation_fraction =
         0.06;                                 // of the peak speed; repolarisation reaches 0.05
     constexpr double half_difference_ms = 1;  // from a speed's time to the end of its span
     const double level = background + depolarisation_fraction * complex_.peak_speed;
     Index sample = quiet;
-    for (; sample > complex_.last && speed_.values[sample] < level; --sample) {
+    for (; sample > earliest && speed_.values[sample] < level; --sample) {
       if (stops_abruptly(sample, background)) return speed_.times[sample] + half_difference_ms;
     }
     if (sample + 1 >= speed_.size()) return std::nullopt;

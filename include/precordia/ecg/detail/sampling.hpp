@@ -16,13 +16,32 @@
 namespace precordia::detail {
 
 /// The position of a name, in any letter case.
+inline std::optional<Index> find_spelling(const std::vector<std::string>& names,
+                                          std::string_view name) {
+  const auto found = std::ranges::find(names, lower_case(name), lower_case);
+  return found == names.end() ? std::nullopt
+                              : std::optional(static_cast<Index>(found - names.begin()));
+}
+
+/// A name in lower case, without "Lead" or "ECG" before it, and with V1 to V6 for C1 to C6.
+inline std::string usual_lead_name(std::string_view name) {
+  std::string usual = lower_case(name);
+  for (const std::string_view word : {"ecg", "lead"}) {
+    const std::size_t rest = usual.find_first_not_of(" _-.:", word.size());
+    if (usual.starts_with(word) && rest != std::string::npos) usual.erase(0, rest);
+  }
+  if (usual.size() == 2 && usual[0] == 'c' && usual[1] >= '1' && usual[1] <= '6') usual[0] = 'v';
+  return usual;
+}
+
+/// The position of a name or, failing that, of another name for the same lead.
 inline std::optional<Index> find_name(const std::vector<std::string>& names,
                                       std::string_view name) {
-  const std::string wanted = lower_case(name);
-  for (Index i = 0; i < count(names); ++i) {
-    if (lower_case(names[i]) == wanted) return i;
-  }
-  return std::nullopt;
+  if (const auto found = find_spelling(names, name)) return found;
+  if (find_spelling(names, "B1")) return std::nullopt;  // C1 then starts a vest's third strip
+  const auto found = std::ranges::find(names, usual_lead_name(name), usual_lead_name);
+  return found == names.end() ? std::nullopt
+                              : std::optional(static_cast<Index>(found - names.begin()));
 }
 
 /// Refuses a name that, but for letter case, two columns share.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "precordia/heart/ep_model.hpp"
@@ -8,7 +9,7 @@
 namespace precordia::detail {
 
 /// The fibres and, if something has asked for them, the ventricular coordinates, for output.
-inline std::vector<OutputField> anatomy_fields(const Myocardium& myocardium) {
+inline std::vector<OutputField> orientation_fields(const Myocardium& myocardium) {
   const LocalMesh& local = local_of(myocardium.space());
   const TissueMap& map = map_of(myocardium);
   const Index elements = count(local.elements);
@@ -29,6 +30,20 @@ inline std::vector<OutputField> anatomy_fields(const Myocardium& myocardium) {
     const std::array<double, 4> values{at.apicobasal, at.transmural, at.rotational,
                                        at.ventricle == Ventricle::left ? 0.0 : 1.0};
     for (int k = 0; k < 4; ++k) fields[2 + k].values(0, i) = static_cast<float>(values[k]);
+  }
+  return fields;
+}
+
+/// The same, and then each element's conductivities, as means over its three axes.
+inline std::vector<OutputField> anatomy_fields(const Myocardium& myocardium) {
+  std::vector<OutputField> fields = orientation_fields(myocardium);
+  for (const auto& [name, domain] :
+       {std::pair{"intracellular_conductivity", &Conductivities::intra},
+        std::pair{"extracellular_conductivity", &Conductivities::extra}}) {
+    Eigen::MatrixXf values(1, myocardium.space().element_count());
+    for (Index e = 0; e < values.cols(); ++e)
+      values(0, e) = static_cast<float>((map_of(myocardium).conductivities(e).*domain).mean());
+    fields.push_back({name, OutputField::Centre::element, std::move(values)});
   }
   return fields;
 }

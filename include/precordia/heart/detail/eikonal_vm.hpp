@@ -39,6 +39,7 @@ class EikonalVm {
     const Kinetics& kinetics = kinetics_of(params.cell);
     const std::vector<InitialGroup> groups =
         InitialCells(kinetics, myocardium, settings).groups(true);
+    review_membrane(settings, myocardium.regions(), comm());
     review_fast_layer(myocardium.heart(), settings);
     CellKinds kinds(kinetics, myocardium.regions(), settings);
     const SpeedMap speeds(myocardium, settings, kinds);

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "precordia/core/detail/lone_failure.hpp"
 #include "precordia/heart/detail/activation_review.hpp"
 #include "precordia/heart/detail/anatomy_fields.hpp"
 #include "precordia/heart/detail/equations.hpp"
@@ -77,7 +78,8 @@ class ExcitableHeart {
         if (steps_ % steps_between_checks < stride) check_cells();
       }
     } catch (const Error&) {
-      check_cells();  // a solver that fails is most often the victim of a cell
+      if (exit_.is_shared())
+        check_cells();  // a solver that fails is most often the victim of a cell
       throw;
     }
     check_cells();
@@ -160,6 +162,10 @@ class ExcitableHeart {
         applies_stimuli_(equations != Equations::reaction_eikonal),
         stimulation_(myocardium, stimuli_of(myocardium.heart(), settings)) {
     if (!applies_stimuli_) review_eikonal_front(settings, space_.communicator());
+    if (equations != Equations::bidomain)
+      review_membrane(settings, myocardium.regions(), space_.communicator());
+    if (equations == Equations::monodomain)
+      review_conductivities(tissue, settings, space_.communicator());
     const Scheme scheme{tissue.order, lumping_of(kinetics, tissue, settings), step_};
     cells_ = make_cells(InitialCells(kinetics, myocardium, settings).groups(), settings.exact);
     CellKinds kinds(kinetics, myocardium.regions(), settings);
@@ -231,6 +237,7 @@ class ExcitableHeart {
   }
 
   Space space_;
+  CollectiveExit exit_{space_.communicator().handle()};
   double step_;
   int stride_;
   int steps_in_plan_;         // of the front: a whole number of strides

@@ -50,6 +50,9 @@ class Hdf5Handle {
     H5Idec_ref(id_);
   }
 
+  /// Leaves it open for good.
+  void abandon() { id_ = -1; }
+
   operator hid_t() const { return id_; }
 
  private:

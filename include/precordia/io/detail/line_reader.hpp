@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <system_error>
+#include <utility>
 #include <vector>
 
 #include "precordia/io/detail/number_array.hpp"
@@ -34,6 +35,7 @@ inline std::string extension_of(const std::filesystem::path& path) {
 class LineReader {
  public:
   explicit LineReader(const std::filesystem::path& path) : in_(path.string(), read_bytes(path)) {}
+  LineReader(std::string file, std::string content) : in_(std::move(file), std::move(content)) {}
   LineReader(const LineReader&) = delete;
   LineReader& operator=(const LineReader&) = delete;
 

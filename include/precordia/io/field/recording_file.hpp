@@ -3,11 +3,52 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "precordia/heart/recording.hpp"
 #include "precordia/io/field/detail/hdf5_file.hpp"
 
 namespace precordia {
+
+namespace detail {
+
+/// Collective. Whether a heart's file has the elements of a space, under the same numbers.
+inline bool has_same_elements(const Hdf5File& file, const LocalMesh& local) {
+  if (file.shape_of("mesh/elements") !=
+      std::pair<Index, Index>(local.element_count, local.element_size))
+    return false;
+  const Rows<Index> elements = file.read<Index>("mesh/elements", local.elements);
+  bool same = true;
+  for (Index e = 0; e < elements.cols(); ++e) {
+    for (const Index unknown : local.element(e))
+      same = same && (elements.col(e).array() == local.keys[unknown]).any();
+  }
+  return minimum(file.comm(), same ? 1 : 0) > 0;
+}
+
+/// Collective.
+inline RecordedTissue recorded_tissue(const Hdf5File& file, const Space& space) {
+  const LocalMesh& local = local_of(space);
+  RecordedTissue tissue{.points = local.points};
+  if (file.shape_of("mesh/points").second == 3) {
+    const Rows<double> points = file.read<double>("mesh/points", local.keys);
+    for (Index i = 0; i < points.cols(); ++i) tissue.points[i] = points.col(i);
+  }
+  const auto has = [&file](const std::string& name, Index rows, Index width) {
+    return file.has(name) && file.shape_of(name) == std::pair(rows, width);
+  };
+  if (has("fields/activation_time", local.key_count, 1))
+    tissue.activation_times =
+        file.read<double>("fields/activation_time", space.node_numbers()).row(0).transpose();
+  if (!has_same_elements(file, local)) return tissue;
+  for (const std::string name : tissue_fields) {
+    if (has("fields/" + name, local.element_count, components_of(name)))
+      tissue.elements[name] = file.read<float>("fields/" + name, local.elements);
+  }
+  return tissue;
+}
+
+}  // namespace detail
 
 /// Collective. The Vm that HeartWriter wrote, on any number of ranks; `path` is its .xdmf or .h5.
 /// Frames are read as they are replayed.
@@ -35,6 +76,7 @@ inline Recording read_recording(std::filesystem::path path, const Communicator& 
     }
     return file->read<double>(values, space.node_numbers()).row(0).transpose();
   };
+  recording.tissue = [file](const Space& space) { return detail::recorded_tissue(*file, space); };
   return recording;
 }
 

@@ -9,36 +9,11 @@
 #include <vector>
 
 #include "precordia/io/detail/number_array.hpp"
+#include "precordia/mesh/detail/field_names.hpp"
 #include "precordia/mesh/mesh.hpp"
 
 namespace precordia {
 namespace detail {
-
-/// A field's name in lower case, with its letters and digits only.
-inline std::string bare_name(std::string_view name) {
-  std::string bare;
-  for (const char letter : lower_case(name)) {
-    if ((letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9')) bare += letter;
-  }
-  return bare;
-}
-
-/// Whether a word is among those that spaces separate in `words`.
-inline bool is_one_of(std::string_view word, std::string_view words) {
-  const std::string padded = ' ' + std::string(words) + ' ';
-  return word.find(' ') == std::string_view::npos &&
-         padded.find(' ' + std::string(word) + ' ') != std::string::npos;
-}
-
-inline bool is_tag_name(std::string_view name) {
-  std::string bare = bare_name(name);
-  if (bare.ends_with('s')) bare.pop_back();
-  return bare.ends_with("tag") || bare.ends_with("marker") || bare.ends_with("label") ||
-         is_one_of(
-             bare,
-             "region regionid material materialid gmshphysical cellentityid id attribute subdomain "
-             "boundarie meditref tetgenref modelregionid modelfaceid nametoread f");
-}
 
 /// None unless the field is one whole number an element.
 inline std::optional<std::vector<int>> as_tags(const Eigen::MatrixXd& values) {
@@ -95,6 +70,10 @@ inline void use_as_tags(Mesh& mesh, const std::string& name) {
     detail::refuse_file(mesh.name, "there is no element field ", detail::in_quotes(name),
                         " to take tags from. Use one of its own: ", detail::listed(names), ".");
   }
+  if (found->second.values.size() + found->second.triangle_values.size() == 0)
+    detail::refuse_file(
+        mesh.name, "the array ", detail::in_quotes(name),
+        " is in a form that cannot be read. Export it as one whole number for each element.");
   const auto tags_from = [&](const Eigen::MatrixXd& values, std::size_t size,
                              const std::vector<int>& present) {
     if (values.cols() == 0) return present;

@@ -13,11 +13,10 @@
 #include "precordia/core/geometry.hpp"
 #include "precordia/core/signals.hpp"
 #include "precordia/io/detail/text_file.hpp"
-#include "precordia/io/table/detail/igb.hpp"
-#include "precordia/io/table/detail/point_table.hpp"
-#include "precordia/io/table/detail/run_folder.hpp"
-#include "precordia/io/table/detail/signal_table.hpp"
+#include "precordia/io/table/detail/point_file.hpp"
+#include "precordia/io/table/detail/signal_file.hpp"
 #include "precordia/io/table/detail/table_rows.hpp"
+#include "precordia/io/table/formats.hpp"
 
 namespace precordia {
 namespace detail {
@@ -46,18 +45,17 @@ inline std::string csv_number(double value, int digits = 9) {
 
 }  // namespace detail
 
-/// Reads electrodes or probes from a table of name, x, y and z, and gives their positions in mm.
-/// docs/formats.md lists the forms that a table may take.
-inline std::vector<NamedPoint> read_electrodes(const std::filesystem::path& path) {
-  return detail::PointTable(path.string(), detail::read_text(path)).read();
+/// Reads electrodes or probes from a table of name, x, y and z, or from VTK or openCARP points, and
+/// gives their positions in mm. docs/formats.md lists the forms that a table may take.
+inline std::vector<NamedPoint> read_electrodes(const std::filesystem::path& path,
+                                               const PointFormat& format = {}) {
+  return detail::read_point_file(path, format);
 }
 
-/// Reads a table with a column `time_ms` and a column for each signal, and gives ms and mV.
-/// An openCARP .igb file gives a signal for each node, named n0, n1 and so on.
-inline Signals read_signals(const std::filesystem::path& path) {
-  if (detail::lower_case(path.extension().string()) == ".igb") return detail::read_igb(path);
-  detail::refuse_table_of_newer_run(path);
-  return detail::SignalTable(path.string(), detail::read_text(path)).read();
+/// Reads a table of signals or a WFDB record, and gives ms and mV. An openCARP .igb file gives a
+/// signal for each node, named n0, n1 and so on.
+inline Signals read_signals(const std::filesystem::path& path, const SignalFormat& format = {}) {
+  return detail::read_signal_file(path, format);
 }
 
 /// Writes `time_ms` and a column for each signal, to nine significant digits. If a value is not

@@ -83,6 +83,7 @@ class Halo {
     MPI_Datatype type = std::same_as<Real, float> ? MPI_FLOAT : MPI_DOUBLE;
     MPI_Comm comm = layout_.comm().handle();
     requests_.clear();
+    requests_.reserve(from.size() + to.size());  // nothing may throw once a message is under way
     for (const Message& m : from)
       MPI_Irecv(incoming + m.start * width, m.size * width, type, m.rank, 1, comm,
                 &requests_.emplace_back());

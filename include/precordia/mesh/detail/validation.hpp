@@ -58,12 +58,22 @@ inline void require_volume(const Mesh& mesh, std::string_view purpose) {
                         " needs a volume. Mesh its interior."));
 }
 
-/// Refuses a tag that is not among those `present`.
-inline void require_tag(const Mesh& mesh, const std::set<int>& present, int tag,
-                        std::string_view kind, std::string_view setting) {
+/// Tags above this are never the user's. They mark surfaces that were read from files of their own.
+inline constexpr int highest_tag = 2000000000;
+
+/// Refuses a tag that is not among those `present`. `elsewhere` says where else tags may be found.
+inline void require_tag(const Mesh& mesh, std::set<int> present, int tag, std::string_view kind,
+                        std::string_view setting, std::string_view elsewhere = "") {
   if (present.contains(tag)) return;
-  throw InputError(text(mesh.name, ": no ", kind, " has tag ", tag, ", which ", setting,
-                        " names. Use its own tags: ", listed(present), "."));
+  present.erase(present.upper_bound(highest_tag), present.end());
+  const std::string fault =
+      text(mesh.name, ": no ", kind, " has tag ", tag, ", which ", setting, " names. ");
+  if (present.size() > present.count(0))
+    throw InputError(text(fault, "Use its own tags: ", listed(present), "."));
+  throw InputError(text(fault,
+                        "The mesh gives them no tags at all. If a field holds them, name it in "
+                        "tag_field; precordia info lists the fields.",
+                        elsewhere));
 }
 
 /// The tag that the mesh gives to each of `faces`, or 0. Of several, it is a `preferred` one, or

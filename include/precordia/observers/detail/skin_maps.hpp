@@ -6,6 +6,7 @@
 
 #include "precordia/coupling/staggered_coupler.hpp"
 #include "precordia/ecg/leads.hpp"
+#include "precordia/observers/detail/same_mesh.hpp"
 
 namespace precordia::detail {
 
@@ -29,14 +30,10 @@ class SkinMaps {
   /// True if enough maps are now waiting to be worth solving for.
   template <CoupledModel Model>
   [[nodiscard]] bool collect(Model& model) {
+    torso_.require(model.torso().space(), "writer of maps");
     if (!cadence_.take_if_due(model.time())) return false;
     times_.push_back(model.time());
-    // Write access to the heart makes the coupler forget its solves, so it is the last resort.
-    if constexpr (requires { std::as_const(model).ep().source(); }) {
-      sources_.emplace_back(std::as_const(model).ep().source());
-    } else {
-      sources_.emplace_back(model.ep().source());
-    }
+    sources_.emplace_back(model.ep().source());
     // The closer maps lie in time, the more of them follow from the others.
     const bool enough =
         times_.size() >= enough_maps || times_.back() - times_.front() >= enough_time;
@@ -67,6 +64,7 @@ class SkinMaps {
   static constexpr double enough_time = 64;  // ms
 
   Cadence cadence_;
+  SameMesh torso_;
   std::vector<double> times_;    // of the maps that wait
   std::vector<Vector> sources_;  // the heart's, at each of them
   std::vector<NamedPoint> limbs_;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "precordia/tissue/detail/lone_cells.hpp"
 #include "precordia/tissue/detail/prepacing.hpp"
 #include "precordia/tissue/myocardium.hpp"
 
@@ -61,6 +62,7 @@ class InitialCells {
         for (Index k = 0; k < exact[g].cols(); ++k)
           std::copy_n(&paced[g](0, k), kinetics.first_parameter(), &exact[g](0, k));
       }
+      if (!settings_.prepace && !kinetics.graded) review_start(g, exact[g]);
       result.push_back({kinetics, groups_[g].members, std::move(exact[g])});
     }
     return result;
@@ -75,6 +77,34 @@ class InitialCells {
       throw InputError(text(region.label, ": its cell has the integrator ", own.integrator,
                             ", and the heart has ", usual.integrator,
                             ". Give CellModel::of the heart's integrator."));
+    }
+  }
+
+  /// A published initial state is that of unchanged cells. Warns of changed ones that drift from
+  /// it.
+  void review_start(Index group, const CellTable& cells) const {
+    constexpr double allowed = 2;  // mV
+    for (Index r = 0; r < count(zones_); ++r) {
+      const Region& region = myocardium_.regions()[r];
+      if (region.set.empty() && region.scale.empty()) continue;
+      // The member with the lowest node number stands for the region, on any number of ranks.
+      const auto number = [this](Index i) { return myocardium_.space().node_numbers()[i]; };
+      Index first = -1;
+      for (const Index i : zones_[r]) {
+        if (group_of_[i] == group && (first < 0 || number(i) < number(first))) first = i;
+      }
+      const double lowest = minimum(comm_, first < 0 ? 1e10 : number(first));
+      double drift = 0;
+      together(comm_, [&] {
+        if (first < 0 || number(first) != lowest) return;
+        const CellTable cell = cells.col(column_of_[first]);
+        drift = std::abs(settled(groups_[group].kinetics, cell, settings_.step)(0, 0) - cell(0, 0));
+      });
+      drift = maximum(comm_, drift);
+      if (drift <= allowed) continue;
+      comm_.warn(text(region.label, ": its changed cells start ", rounded(drift, 2),
+                      " mV from their own rest, so the ECG's baseline and their repolarisation "
+                      "times are wrong. Set heart.prepace = { beats = 10 }."));
     }
   }
 

@@ -11,8 +11,19 @@
 
 namespace precordia::detail {
 
+/// The period of the beats to come, if they all have one that a heart can follow, or else the
+/// usual.
+inline double prepacing_period(const Propagation& settings) {
+  const double period =
+      settings.stimuli.empty() ? settings.period : settings.stimuli.front().period;
+  const bool common = std::ranges::all_of(
+      settings.stimuli, [period](const Stimulus& s) { return s.period == period; });
+  return common && period >= 300 && period <= 5000 ? period : Prepacing().period;
+}
+
 inline Prepacing prepacing_of(const Kinetics& kinetics, const Propagation& settings) {
-  const Prepacing pacing = settings.prepace.value_or(Prepacing{.beats = kinetics.graded ? 10 : 0});
+  const Prepacing pacing =
+      settings.prepace.value_or(Prepacing{kinetics.graded ? 10 : 0, prepacing_period(settings)});
   if (pacing.beats < 0 || pacing.beats > 10000 || !(pacing.period > 1 && pacing.period <= 1e5)) {
     throw InputError(text("heart.prepace has ", pacing.beats, " beats of ", pacing.period,
                           " ms. Give 0 to 10000 beats of 1 to 100000 ms."));

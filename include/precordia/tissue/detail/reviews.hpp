@@ -1,13 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "precordia/core/communicator.hpp"
 #include "precordia/core/detail/text.hpp"
-#include "precordia/mesh/mesh.hpp"
+
 #include "precordia/tissue/propagation.hpp"
+#include "precordia/tissue/tissue.hpp"
 
 // Warnings about settings that can be run, but have no effect or are most likely mistakes.
 
@@ -21,14 +24,6 @@ std::vector<Item> labelled(std::vector<Item> items, std::string_view kind) {
     if (items[i].label.empty()) items[i].label = text(kind, " ", i + 1);
   }
   return items;
-}
-
-/// For a heart that gets rule-based fibres.
-inline void review_unused_fibres(const Mesh& mesh, const Communicator& comm) {
-  if (!mesh.element_fields.contains("fibre")) return;
-  comm.warn(mesh.name +
-            ": has fibres of its own, but rule-based ones are the default. Set heart.fibres to "
-            "\"fibre\" or \"rule-based\". In C++, use fibres_of or erase the mesh's field.");
 }
 
 inline void review_zone(const Zone& zone, const std::string& label, const Communicator& comm) {
@@ -78,6 +73,41 @@ inline void warn_of_unused_fast_layer(const Communicator& comm) {
 inline void review_eikonal_front(const Propagation& settings, const Communicator& comm) {
   if (settings.front != Front::automatic)
     comm.warn("heart.front has no effect on an eikonal model. Remove it.");
+}
+
+/// Whether every speed is given, or follows from one that is.
+inline bool gives_all_speeds(const Propagation& settings, const std::vector<Region>& regions) {
+  return settings.velocity && std::ranges::none_of(regions, [](const Region& region) {
+           return region.intra.has_value();
+         });
+}
+
+/// Given speeds take the place of the membrane's constants, except where a region has an
+/// intracellular conductivity of its own. In the bidomain, they still scale the ECG.
+inline void review_membrane(const Propagation& settings, const std::vector<Region>& regions,
+                            const Communicator& comm) {
+  if (!gives_all_speeds(settings, regions)) return;
+  for (const auto& [key, value] : {std::pair{"heart.chi", &Propagation::chi},
+                                   std::pair{"heart.capacitance", &Propagation::capacitance}}) {
+    if (settings.*value != Propagation().*value)
+      comm.warn(text(key,
+                     " has no effect, as heart.velocity sets the speeds. Remove it, or set "
+                     "heart.velocity = \"physical\"."));
+  }
+}
+
+/// For a heart that gives no ECG, whose amplitude is all that the conductivities would set.
+inline void review_conductivities(const Tissue& tissue, const Propagation& settings,
+                                  const Communicator& comm) {
+  const Tissue usual;
+  if (!gives_all_speeds(settings, tissue.regions) ||
+      ((tissue.intra.array() == usual.intra.array()).all() &&
+       (tissue.extra.array() == usual.extra.array()).all()))
+    return;
+  comm.warn(
+      "heart.conductivity has no effect on the wave, as heart.velocity sets its speeds. It matters "
+      "only to an ECG, as in a replay. For the speeds to follow from it, set heart.velocity = "
+      "\"physical\".");
 }
 
 /// A shorter time.step, in ms, is most likely given in seconds.

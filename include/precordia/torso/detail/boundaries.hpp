@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <vector>
 
@@ -14,12 +15,17 @@ struct TorsoBoundaries {
   Surface skin;
 };
 
-/// Divides a torso's boundary. The skin is the piece that reaches furthest out, and the cavity has
+/// Divides a torso's boundary. The skin is its widest piece, and the cavity has
 /// the given tags or, if there are none, is all the rest.
 inline TorsoBoundaries torso_boundaries(const Mesh& mesh, const Surface& boundary,
                                         const std::vector<int>& tags) {
   const std::vector<Index> piece = connected_parts(count(boundary.nodes), boundary.triangles);
-  const Index outermost = piece[outermost_node(boundary.nodes, boundary.triangles)];
+  std::map<Index, Eigen::AlignedBox3d> boxes;
+  for (const Index node : nodes_of(boundary.triangles))
+    boxes[piece[node]].extend(boundary.nodes[node]);
+  const Index outermost = std::ranges::max_element(boxes, {}, [](const auto& box) {
+                            return box.second.diagonal().norm();
+                          })->first;
   const auto outside = [&](Index t) { return piece[boundary.triangles[t][0]] == outermost; };
 
   std::vector<Triangle> faces = boundary.triangles;

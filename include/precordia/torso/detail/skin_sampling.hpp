@@ -21,7 +21,9 @@ inline std::vector<Entry> skin_weights(const Surface& skin,
     const std::string place = text("electrode ", electrode.name, " at ", electrode.position, " is ",
                                    rounded(nearest.distance), " mm from the skin. ");
     if (!(nearest.distance <= size / 20))
-      throw InputError(place + "Give its position in mm, in the axes of the torso's mesh.");
+      throw InputError(place +
+                       "Give its position in mm, in the axes of the torso's mesh, or name its unit "
+                       "in torso.electrodes_unit.");
     if (nearest.distance > size / 60) comm.warn(place + "It reads the closest point.");
     skin.shape_functions(nearest.triangle, nearest.weights, [&](Index node, double value) {
       entries.push_back({row, skin.unknowns[node], value});

@@ -72,8 +72,9 @@ PRECORDIA_CASES_FUNCTION std::unique_ptr<ErasedHeart> make_heart(const Heart& he
         Recorded::Params{
             settings.vm ? Recorded::Quantity::vm : Recorded::Quantity::extracellular_potential,
             std::move(recording), settings.tissue,
-            (settings.vm ? *settings.vm : *settings.ue).string(),
-            settings.replays() ? read_recording(*settings.vm, heart.communicator()) : Recording()});
+            (settings.vm ? settings.vm : settings.ue)->path.string(),
+            settings.replays() ? read_recording(settings.vm->path, heart.communicator())
+                               : Recording()});
   }
   const CellModel cell = named_cell_model(settings.cell, settings.integrator);
   std::unique_ptr<ErasedHeart> model;

@@ -7,22 +7,26 @@
 
 #include "precordia/cases/detail/inputs.hpp"
 #include "precordia/cases/files.hpp"
+#include "precordia/ecg/detail/signal_review.hpp"
+#include "precordia/ecg/leads.hpp"
 #include "precordia/io/mesh/detail/surface_file.hpp"
 #include "precordia/io/mesh/fibre_file.hpp"
 #include "precordia/io/table/csv.hpp"
+#include "precordia/mesh/detail/field_review.hpp"
 #include "precordia/mesh/detail/tagged_part.hpp"
 #include "precordia/mesh/length_unit.hpp"
 #include "precordia/mesh/slab.hpp"
-#include "precordia/tissue/detail/reviews.hpp"
 
 // Reading meshes and tables.
 
 namespace precordia {
 namespace detail {
 
-inline Mesh load_mesh(const MeshSource& source) {
+inline Mesh load_mesh(const MeshSource& source, const std::string& table,
+                      const Communicator& comm) {
   Mesh mesh = source.in_memory ? validated(*source.in_memory) : read_mesh(source.path);
   if (source.tag_field) use_as_tags(mesh, *source.tag_field);
+  if (!source.tag_field) review_unused_tags(mesh, table, comm);
   return mesh;
 }
 
@@ -35,7 +39,8 @@ inline void keep_tagged_part(Mesh& mesh, const MeshSource& source, const std::st
 
 inline void convert_to_mm(Mesh& mesh, const MeshSource& source) {
   if (source.unit) {
-    mesh = in_millimetres(std::move(mesh), *source.unit);
+    // A mesh in memory may have been converted already.
+    if (mesh.source_unit != source.unit) mesh = in_millimetres(std::move(mesh), *source.unit);
   } else if (!source.in_memory) {
     const double scale = usual_unit(source.path);
     for (Point& node : mesh.nodes) node *= scale;
@@ -83,11 +88,12 @@ inline void require_plausible_unit(const Mesh& mesh, const SizeLimits& limits) {
 
 inline Mesh load_heart(CaseSettings& settings, const Communicator& comm) {
   const HeartCase& heart = settings.heart;
-  Mesh mesh = heart.box ? slab(*heart.box, heart.spacing) : load_mesh(heart.mesh);
+  Mesh mesh = heart.box ? slab(*heart.box, heart.spacing) : load_mesh(heart.mesh, "heart", comm);
   load_fibres(mesh, settings, comm);
   if (heart.box) return mesh;
   // Surface files are in the mesh's unit, and name the boundary of the part that is kept.
   keep_tagged_part(mesh, heart.mesh, "heart");
+  if (heart.tag_file) take_tagged_triangles(mesh, *heart.tag_file);
   for (const auto& [tag, path] : heart.surface_files) tag_surface(mesh, path, tag);
   convert_to_mm(mesh, heart.mesh);
   const bool ventricles =
@@ -96,8 +102,8 @@ inline Mesh load_heart(CaseSettings& settings, const Communicator& comm) {
   return mesh;
 }
 
-inline Mesh load_torso(const MeshSource& source) {
-  Mesh mesh = load_mesh(source);
+inline Mesh load_torso(const MeshSource& source, const Communicator& comm) {
+  Mesh mesh = load_mesh(source, "torso", comm);
   keep_tagged_part(mesh, source, "torso");
   convert_to_mm(mesh, source);
   require_plausible_unit(mesh, torso_size);
@@ -111,6 +117,14 @@ inline std::vector<NamedPoint> checked_electrodes(std::vector<NamedPoint> electr
   const std::vector<std::string> names = names_of(electrodes);
   for (const std::string& name : names) require_unique_name(names, name, "Case::set_electrodes");
   return electrodes;
+}
+
+/// Any signals can be compared, but only an ECG has a known size.
+inline std::vector<std::string> review_of_compared(const Signals& signals, const std::string& file,
+                                                   const std::string& unit,
+                                                   const std::string& time_unit) {
+  if (missing_leads(signals.names).size() == standard_leads.size()) return {};
+  return review_of_ecg(signals, file, unit, time_unit);
 }
 
 inline std::string comparison_table(const Comparison& comparison) {
@@ -127,14 +141,22 @@ inline std::string comparison_table(const Comparison& comparison) {
 PRECORDIA_CASES_FUNCTION Inputs read_inputs(CaseSettings& settings, const Communicator& comm) {
   Inputs inputs{.heart = load_heart(settings, comm)};
   const HeartCase& heart = settings.heart;
-  if ((heart.vm && !heart.replays()) || heart.ue)
-    inputs.recording = read_signals(heart.vm ? *heart.vm : *heart.ue);
-  if (settings.output.probes) inputs.probes = read_electrodes(*settings.output.probes);
-  if (settings.output.measured) inputs.measured = read_signals(*settings.output.measured);
+  if (const auto& given = heart.vm ? heart.vm : heart.ue; given && !heart.replays())
+    inputs.recording = read_signals(given->path, given->format);
+  if (const auto& probes = settings.output.probes)
+    inputs.probes = read_electrodes(probes->path, probes->format);
+  if (const auto& measured = settings.output.measured) {
+    inputs.measured = read_signals(measured->path, measured->format);
+    for (const std::string& warning :
+         review_of_ecg(*inputs.measured, measured->path.string(), "output.measured_unit",
+                       "output.measured_time_unit"))
+      comm.warn(warning);
+  }
   if (!settings.torso) return inputs;
   const TorsoCase& torso = *settings.torso;
-  inputs.torso = load_torso(torso.mesh);
-  if (torso.electrodes) inputs.electrodes = read_electrodes(*torso.electrodes);
+  inputs.torso = load_torso(torso.mesh, comm);
+  if (torso.electrodes)
+    inputs.electrodes = read_electrodes(torso.electrodes->path, torso.electrodes->format);
   if (torso.electrodes_in_memory)
     inputs.electrodes = checked_electrodes(*torso.electrodes_in_memory);
   return inputs;
@@ -146,12 +168,23 @@ PRECORDIA_CASES_FUNCTION MeshSummary summarise_mesh_file(const std::filesystem::
   return summary_of(read_mesh(path));
 }
 
-PRECORDIA_CASES_FUNCTION FileComparison compare_files(const std::filesystem::path& reference,
-                                                      const std::filesystem::path& other) {
-  const Signals first = read_signals(reference);
+PRECORDIA_CASES_FUNCTION FileComparison
+compare_files(const std::filesystem::path& reference, const std::filesystem::path& other,
+              const SignalFormat& format, const std::function<void(const std::string&)>& warn) {
+  const auto say = [&warn](const std::vector<std::string>& warnings) {
+    if (warn) std::ranges::for_each(warnings, warn);
+  };
+  const Signals first = read_signals(reference, format);
   const Signals second = read_signals(other);
+  say(detail::review_of_compared(first, reference.string(), "--unit", "--time-unit"));
+  say(detail::review_of_compared(second, other.string(), "--unit, with this file first,",
+                                 "--time-unit, with this file first,"));
   try {
     const Comparison result = compare(first, second);
+    if (!result.only_in_reference.empty())
+      say({detail::unmatched_leads(reference.string(), result.only_in_reference)});
+    if (!result.only_in_other.empty())
+      say({detail::unmatched_leads(other.string(), result.only_in_other)});
     const bool whole = result.leads.size() == std::max(first.names.size(), second.names.size()) &&
                        first.times == second.times;
     return {result, whole, detail::comparison_table(result)};

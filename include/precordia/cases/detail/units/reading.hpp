@@ -6,6 +6,7 @@
 
 #include "precordia/cases/detail/heart_table.hpp"
 #include "precordia/io/detail/format_versions.hpp"
+#include "precordia/tissue/detail/conduction_map.hpp"
 #include "precordia/tissue/detail/reviews.hpp"
 
 // From a case's TOML to its settings.
@@ -15,8 +16,9 @@ namespace precordia::detail {
 inline TorsoCase read_torso_case(const Section& root, const CaseSource& source,
                                  const HeartCase& heart) {
   const Section section = root.table(
-      "torso", {"mesh", "unit", "tag_field", "tags", "order", "interface", "conductivity",
-                "coupling", "transfer", "follow", "electrodes", "lead_fields"});
+      "torso", with_point_keys({"mesh", "unit", "tag_field", "tags", "order", "interface",
+                                "conductivity", "coupling", "transfer", "follow", "lead_fields"},
+                               "electrodes"));
   TorsoCase torso{.mesh = read_mesh_source(section, source.torso)};
   torso.params.order = section.integer("order", 1, 1, 2);
   torso.params.interface = section.tags("interface");
@@ -40,7 +42,7 @@ inline TorsoCase read_torso_case(const Section& root, const CaseSource& source,
   torso.l2 = section.choice("transfer", {"l2", "barycentric"}) == "l2";
   torso.follow = section.flag("follow", false);
   torso.electrodes_in_memory = source.electrodes;
-  if (!source.electrodes) torso.electrodes = section.file("electrodes");
+  if (!source.electrodes) torso.electrodes = read_point_source(section, "electrodes");
   if (torso.has_electrodes())
     torso.lead_fields = section.choice<LeadFields>("lead_fields", {"auto", "always", "never"});
   return torso;
@@ -77,7 +79,10 @@ inline void read_time(const Section& root, CaseSettings& result) {
 inline void read_output(const Section& root, bool writes_files, CaseSettings& result) {
   const bool recorded = result.heart.model == "recorded";
   const Section output =
-      root.table("output", {"maps", "heart", "probes", "checkpoint", "measured", "lead_fields"});
+      root.table("output", with_point_keys(with_signal_keys({"maps", "heart", "checkpoint",
+                                                             "lead_fields", "measured_names"},
+                                                            "measured"),
+                                           "probes"));
   const auto interval = [&](const std::string& key, double usual) {
     return read_interval(output, key, usual, recorded ? 0 : result.torso_step, "time.torso_step",
                          Sign::not_negative);
@@ -85,12 +90,15 @@ inline void read_output(const Section& root, bool writes_files, CaseSettings& re
   if (result.torso) result.output.maps = interval("maps", writes_files ? 10 : 0);
   if (writes_files) result.output.heart = interval("heart", 50);
   if (result.torso && result.torso->has_electrodes()) {
-    result.output.measured = output.file("measured");
+    if (output.has("measured")) {
+      result.output.measured = {*output.file("measured"), read_signal_format(output, "measured")};
+      result.output.measured->format.names = output.names("measured_names");
+    }
     result.output.lead_fields = output.flag("lead_fields", false);
   }
   if (recorded) return;
   if (writes_files) result.output.checkpoint = interval("checkpoint", 0);
-  result.output.probes = output.file("probes");
+  result.output.probes = read_point_source(output, "probes");
 }
 
 inline void read_solver(const Section& root, CaseSettings& result) {
@@ -112,6 +120,11 @@ inline std::string reason_for_no_effect(const std::string& key, const CaseSource
   if (!result.heart.propagation.stimuli.empty() &&
       (key == "heart.conduction" || key == "heart.period"))
     return "where stimuli are listed";
+  if (key.ends_with(".kind")) return "where a scar is given a coupling";
+  for (const std::string file :
+       {"heart.vm", "heart.ue", "torso.electrodes", "output.measured", "output.probes"}) {
+    if (key.starts_with(file + "_")) return "unless " + file + " names a file that needs it";
+  }
   if (!writes_files && (key == "output.heart" || key == "output.checkpoint"))
     return "without an output folder";
   if ((key == "heart.mesh" && source.heart) || (key == "torso.mesh" && source.torso) ||
@@ -156,6 +169,19 @@ inline void warn_of_unused(const CaseDocument& document, const CaseSource& sourc
     result.warnings.emplace_back("Case::set_electrodes has no effect without a torso.");
 }
 
+/// The settings for run.json. These two defaults are kept out of a checkpoint's record of its case,
+/// as earlier checkpoints lack them.
+inline Json with_model_defaults(Json resolved, const HeartCase& heart) {
+  if (heart.model == "recorded") return resolved;
+  const CellModel cell = named_cell_model(heart.cell, heart.integrator);
+  const Prepacing pacing = prepacing_of(kinetics_of(cell), heart.propagation);
+  resolved["heart"]["prepace"] = {{"beats", pacing.beats}, {"period", pacing.period}};
+  if (heart.model == "eikonal" || heart.propagation.mass) return resolved;
+  const double lumping = lumping_of(kinetics_of(cell), heart.tissue, heart.propagation);
+  resolved["heart"]["mass"] = lumping == 1 ? "lumped" : lumping == 0 ? "consistent" : "blended";
+  return resolved;
+}
+
 /// It comes before all else, as a newer case may have any keys.
 inline void refuse_newer_case(const CaseDocument& document) {
   for (const auto& [name, node] : document.root) {
@@ -185,6 +211,9 @@ PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bo
   }
   warn_of_unused(document, source, writes_files, result);
   result.resolved = resolved.dump(-1, ' ', false, Json::error_handler_t::replace);
+  result.reported =
+      with_model_defaults(resolved, heart).dump(-1, ' ', false, Json::error_handler_t::replace);
+  result.files = std::move(document.files);
   result.keys_at_default = std::move(document.keys_at_default);
   return result;
 }

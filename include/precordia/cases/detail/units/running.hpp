@@ -66,7 +66,7 @@ PRECORDIA_CASES_FUNCTION CaseResults run_in_folder(const Case& study, const Comm
   std::string identity;
   std::optional<Checkpoint> earlier;
   if (folder != nullptr) {
-    if (settings.heart.replays()) folder->protect_input(*settings.heart.vm);
+    if (settings.heart.replays()) folder->protect_input(settings.heart.vm->path);
     identity = identity_of(settings, loaded.second);
     if (folder->resumes()) earlier = open_checkpoint(settings, identity, *folder, comm);
   }
@@ -90,7 +90,8 @@ PRECORDIA_CASES_FUNCTION CaseResults run_in_folder(const Case& study, const Comm
   CaseResults results = CaseRun(settings, simulation, files ? &*files : nullptr, options, log)();
   results.timings.setup += setup;
   results.warnings = log.all();
-  results.summary = run_summary(settings, simulation, results, wall_seconds() - started);
+  results.summary = run_summary(settings, simulation, results, wall_seconds() - started,
+                                options.folder.value_or(""));
   if (folder != nullptr)
     on_root(comm, [&] { write_atomically(*folder / "run.json", results.summary); });
   return results;

@@ -4,6 +4,7 @@
 
 #include "precordia/cases/detail/simulation.hpp"
 #include "precordia/linalg/cholesky.hpp"
+#include "precordia/tissue/detail/reviews.hpp"
 #include "precordia/torso/following.hpp"
 
 // From a case's settings and files to its models.
@@ -20,6 +21,13 @@ inline void review_torso_keys(const CaseSettings& settings, const Simulation& si
     comm.warn("the case has no torso.electrodes, so there will be no ECG.");
   if (simulation.measured && !simulation.has_leads())
     comm.warn("output.measured has no effect without the 12 leads.");
+  constexpr double longest_interval = 4;  // ms: see measure
+  if (simulation.has_leads() && simulation.heart().wave() &&
+      settings.torso_step > longest_interval + 1e-9) {
+    comm.warn(text("time.torso_step is ", settings.torso_step,
+                   " ms, so the ECG's measurements will be missing or inexact. Give at most ",
+                   longest_interval, " ms."));
+  }
 }
 
 PRECORDIA_CASES_FUNCTION Simulation::Simulation(const CaseSettings& settings, Inputs inputs,
@@ -29,6 +37,7 @@ PRECORDIA_CASES_FUNCTION Simulation::Simulation(const CaseSettings& settings, In
       measured(std::move(inputs.measured)) {
   const HeartCase& given = settings.heart;
   Heart anatomy = Heart(std::move(inputs.heart), given.surfaces, comm).refined(given.refine);
+  if (given.mirrored) anatomy = anatomy.as_mirror_image();
   if (given.motion) anatomy = anatomy.moved(*given.motion);
   const SolverFactory solver = settings.cholesky ? make_solver<Cholesky> : make_solver<Amg>;
   const AnyHeart::Params ep = [&](const Heart& placed) {
@@ -45,19 +54,26 @@ PRECORDIA_CASES_FUNCTION Simulation::Simulation(const CaseSettings& settings, In
                                        settings.torso_step,
                                        torso.lead_fields});
     if (!electrodes.empty())
-      ecg.emplace(electrodes, torso.electrodes.value_or("").string()).attach(*coupled);
+      ecg.emplace(electrodes, torso.electrodes ? torso.electrodes->path.string() : "")
+          .attach(*coupled);
     review_torso_keys(settings, *this, comm);
   } else {
     alone.emplace(anatomy, ep);
+    // The monodomain warns of this itself, and the bidomain of what it does to them.
+    if (heart().wave() && given.model != "monodomain" && given.model != "bidomain")
+      review_conductivities(given.tissue, given.propagation, comm);
     if (given.model == "bidomain" || (given.model != "monodomain" && settings.output.heart > 0))
       alone->embed([&](SparseMatrix bulk) {
+        anatomy_of(anatomy).require_joined_pieces({});
         return insulated_medium(std::move(bulk), solver, settings.solver);
       });
   }
+  if (given.mirrored && !has_leads() && anatomy_of(anatomy).known_ventricles() == nullptr)
+    comm.warn("heart.mirrored has no effect, as nothing in the case uses ventricular coordinates.");
   try {
     if (settings.output.probes) sampling.emplace(heart().space(), probes);
   } catch (const InputError& error) {
-    throw InputError(settings.output.probes->string() + ": " + error.what());
+    throw InputError(settings.output.probes->path.string() + ": " + error.what());
   }
   if (settings.end) heart().review_stimuli(*settings.end);
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "precordia/core/detail/collectives.hpp"
+#include "precordia/core/detail/lone_failure.hpp"
 #include "precordia/core/detail/text.hpp"
 #include "precordia/io/detail/format_versions.hpp"
 #include "precordia/io/detail/hdf5_handle.hpp"
@@ -30,7 +31,7 @@ class Hdf5File {
   enum class Mode { create, read };
 
   Hdf5File(std::filesystem::path path, Mode mode, Communicator comm)
-      : path_(std::move(path)), comm_(std::move(comm)) {
+      : path_(std::move(path)), comm_(std::move(comm)), exit_(comm_.handle()) {
     const QuietHdf5 quiet;
     const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
     if (comm_.size() > 1) H5Pset_fapl_mpio(access, comm_.handle(), MPI_INFO_NULL);
@@ -42,6 +43,13 @@ class Hdf5File {
     } else {
       readable(file_ >= 0, "it");
     }
+  }
+
+  Hdf5File(Hdf5File&&) noexcept = default;
+  Hdf5File& operator=(Hdf5File&&) noexcept = default;
+  /// Closing waits for all ranks.
+  ~Hdf5File() {
+    if (file_ >= 0 && !exit_.is_safe()) file_.abandon();
   }
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
@@ -234,6 +242,7 @@ class Hdf5File {
 
   std::filesystem::path path_;
   Communicator comm_;
+  CollectiveExit exit_;
   Hdf5Handle file_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <map>
+#include <ranges>
 #include <set>
 #include <string>
 #include <string_view>
@@ -123,12 +124,8 @@ inline std::string fibre_field_of(const Mesh& source) {
   std::vector<std::string> named;
   std::vector<std::string> others;
   for (const auto& [name, values] : vector_fields(source)) {
-    const std::string bare = bare_name(name);
-    const auto has = [&bare](std::string_view part) {
-      return bare.find(part) != std::string::npos;
-    };
-    if (has("sheet") || has("normal") || is_one_of(bare, "s0 n0 s n")) continue;
-    (has("fibre") || has("fiber") || is_one_of(bare, "f0 f") ? named : others).push_back(name);
+    if (!is_sheet_name(name) && !is_normal_name(name))
+      (is_fibre_name(name) ? named : others).push_back(name);
   }
   if (named.empty()) named = others;
   if (named.size() == 1) return named[0];
@@ -202,6 +199,11 @@ inline ElementOrientations fibres_from(const Mesh& source, const std::string& na
     }
     sheets = open(other);
   }
+  // With one field of each kind, the names need not match.
+  const auto names = std::views::keys(fields);
+  if (sheets.values == nullptr && std::ranges::count_if(names, is_sheet_name) == 1 &&
+      std::ranges::count_if(names, is_fibre_name) == 1 && is_fibre_name(name))
+    sheets = open(*std::ranges::find_if(names, is_sheet_name));
   return orientations_from(mesh, fibres, sheets);
 }
 

@@ -51,12 +51,15 @@ void append_msh_elements(std::string& out, const Mesh& mesh,
         throw InputError(text(mesh.name, ": an element uses node ", node, ", but there are ",
                               mesh.nodes.size(), " nodes. Number them from 0."));
       }
-      append_binary(out, node + 1);
     }
+    std::array<Index, Corners> corners = elements[e];
+    if constexpr (Corners == 4) corners = right_handed(mesh.nodes, corners);
+    for (const Index node : corners) append_binary(out, node + 1);
   }
 }
 
-/// Writes binary MSH 2.2, which keeps every bit of the coordinates, the order and the tags.
+/// Writes binary MSH 2.2, which keeps every bit of the coordinates, the order of the elements and
+/// the tags. Tetrahedra get a positive volume.
 inline void write_gmsh(const std::filesystem::path& path, const Mesh& mesh) {
   std::string out = "$MeshFormat\n2.2 1 8\n";
   append_binary(out, std::int32_t{1});

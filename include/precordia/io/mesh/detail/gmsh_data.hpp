@@ -24,13 +24,7 @@ class MshViews {
   /// A section opens with three counted lists, in text even in a binary file: strings, of which the
   /// first is the name; reals; and integers, which are the step, the components and the rows.
   void read(Scanner& in, bool on_nodes) {
-    std::string name;
-    const Index strings = in.checked_count(in.number<std::uint64_t>(), 1, "names");
-    for (Index i = 0; i < strings && !in.at_end(); ++i) {
-      const std::string_view line = in.rest_of_line();
-      const std::size_t start = line.find('"') + 1;
-      if (i == 0) name = line.substr(start, line.find('"', start) - start);
-    }
+    const std::string name = read_name(in);
     for (Index left = in.checked_count(in.number<std::uint64_t>(), 1, "times"); left > 0; --left)
       in.word();
     Ids header(in.checked_count(in.number<std::uint64_t>(), 1, "integers"));
@@ -52,8 +46,12 @@ class MshViews {
     }
   }
 
+  /// Reads only the name of a view that has values at each element's own nodes.
+  void pass_over(Scanner& in) { passed_over_.push_back(read_name(in)); }
+
   /// A field is 0 where its view has no value.
   void add_to(Mesh& mesh, const Ids& nodes, const Ids& tetrahedra, const Ids& triangles) const {
+    for (const std::string& name : passed_over_) mesh.element_fields.try_emplace(name);
     NumberBudget budget(mesh.name);
     budget.earn(3 * nodes.size() + 4 * tetrahedra.size() + 3 * triangles.size());
     for (const auto& [key, view] : views_) {
@@ -71,6 +69,17 @@ class MshViews {
   }
 
  private:
+  static std::string read_name(Scanner& in) {
+    std::string name;
+    const Index strings = in.checked_count(in.number<std::uint64_t>(), 1, "names");
+    for (Index i = 0; i < strings && !in.at_end(); ++i) {
+      const std::string_view line = in.rest_of_line();
+      const std::size_t start = line.find('"') + 1;
+      if (i == 0) name = line.substr(start, line.find('"', start) - start);
+    }
+    return name;
+  }
+
   struct View {
     std::uint64_t step = 0;
     std::size_t components = 1;
@@ -94,6 +103,7 @@ class MshViews {
   }
 
   std::map<std::pair<std::string, bool>, View> views_;
+  std::vector<std::string> passed_over_;
 };
 
 }  // namespace precordia::detail

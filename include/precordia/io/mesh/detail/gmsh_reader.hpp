@@ -95,6 +95,7 @@ class MshReader {
     } else if (name == "$NodeData" || name == "$ElementData") {
       views_.read(in_, name == "$NodeData");
     } else {
+      if (name == "$ElementNodeData") views_.pass_over(in_);
       in_.skip_past(end);
       return;
     }

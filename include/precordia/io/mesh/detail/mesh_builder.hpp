@@ -127,9 +127,13 @@ class MeshBuilder {
     gather(triangle_cells_, field.triangle_values);
   }
 
+  /// Notes an array that cannot be read, as a field without values.
+  void pass_over(const std::string& name) { passed_over_.push_back(name); }
+
   Mesh finish() && {
     if (has_polygons_ && !mesh_.tetrahedra.empty())
       refuse_file(mesh_.name, unsupported_elements(CellShape::polygon));
+    for (const std::string& name : passed_over_) mesh_.element_fields.try_emplace(name);
     return std::move(mesh_);
   }
 
@@ -159,9 +163,11 @@ class MeshBuilder {
   }
 
   [[nodiscard]] bool keeps(const std::string& name, std::size_t components,
-                           std::span<const double> values, Index size,
-                           std::string_view items) const {
-    if (components == 0 || components > most_components) return false;
+                           std::span<const double> values, Index size, std::string_view items) {
+    if (components == 0 || components > most_components) {
+      pass_over(name);
+      return false;
+    }
     if (values.size() != components * size) {
       refuse_file(mesh_.name, "the array ", in_quotes(name), " has ", values.size(),
                   " values, not ", components, " for each of ", size, " ", items,
@@ -176,6 +182,7 @@ class MeshBuilder {
   std::vector<Index> tetrahedron_cells_;  ///< the file's cell that each came from
   std::vector<Index> triangle_cells_;
   bool has_polygons_ = false;
+  std::vector<std::string> passed_over_;
 };
 
 }  // namespace precordia::detail

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <filesystem>
+#include <ranges>
 #include <set>
 #include <vector>
 
@@ -8,6 +10,7 @@
 #include "precordia/io/mesh/detail/point_matching.hpp"
 #include "precordia/io/mesh/mesh_file.hpp"
 #include "precordia/mesh/detail/boundary.hpp"
+#include "precordia/mesh/detail/field_names.hpp"
 
 namespace precordia::detail {
 
@@ -99,6 +102,40 @@ inline void tag_surface(Mesh& mesh, const std::filesystem::path& path, int tag) 
     mesh.triangle_tags.push_back(tag);
   }
   pad_triangle_fields(mesh);
+}
+
+/// Replaces a mesh's triangles by the tagged ones of another file, as FEniCS keeps them. That file
+/// may number its nodes in its own way, but has the same unit.
+inline void take_tagged_triangles(Mesh& mesh, const std::filesystem::path& path) {
+  const bool by_number = extension_of(path) == ".surf";
+  Mesh source = by_number ? read_surf(path, count(mesh.nodes)) : read_mesh(path);
+  if (!has_tags(source.triangle_tags) && source.element_fields.size() == 1)
+    use_as_tags(source, source.element_fields.begin()->first);
+  if (!has_tags(source.triangle_tags)) {
+    refuse_file(path.string(),
+                "it has no triangles with tags. Export them with one field of whole numbers, or "
+                "give each surface a file of its own.");
+  }
+  const double tolerance = matching_tolerance(mesh);
+  mesh.triangles.clear();
+  mesh.triangle_tags.clear();
+  for (auto& [name, field] : mesh.element_fields) field.triangle_values.resize(0, 0);
+  for (std::size_t t = 0; t < source.triangles.size(); ++t) {
+    if (source.triangle_tags[t] == 0) continue;
+    mesh.triangles.push_back(source.triangles[t]);
+    mesh.triangle_tags.push_back(source.triangle_tags[t]);
+  }
+  if (by_number) return;
+  const std::vector<Index> vertices = nodes_of(mesh.triangles);
+  const std::vector<Index> nodes =
+      matching_points(positions_of(source, vertices), mesh.nodes, tolerance);
+  if (nodes.size() < vertices.size()) {
+    refuse_file(source.name, "its vertex at ", source.nodes[vertices[nodes.size()]],
+                " is no node of ", mesh.name,
+                ". Give the triangles of that mesh, in the same unit.");
+  }
+  for (Index& corner : mesh.triangles | std::views::join)
+    corner = nodes[std::ranges::lower_bound(vertices, corner) - vertices.begin()];
 }
 
 }  // namespace precordia::detail

@@ -23,6 +23,14 @@ inline std::optional<BinaryType> sized_type(std::string_view name) {
   return std::nullopt;
 }
 
+/// Eight to a byte, the highest first.
+inline NumberArray decode_bit_array(std::string_view bytes, std::size_t size) {
+  NumberArray bits(size);
+  for (std::size_t i = 0; i < size; ++i)
+    bits[i] = (static_cast<unsigned char>(bytes[i / 8]) >> (7 - i % 8)) & 1U;
+  return bits;
+}
+
 /// The codes of the cells that VTK's polygonal data lists, in the order of its cell arrays.
 inline constexpr std::array<double, 4> vtk_polydata_types{2, 4, 7, 6};
 

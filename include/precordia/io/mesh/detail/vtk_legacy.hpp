@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 #include <charconv>
+#include <cmath>
 #include <cstdint>
 #include <filesystem>
 #include <string>
@@ -99,21 +100,14 @@ class VtkLegacyReader {
   /// The scanner stands at the end of the keyword's line.
   NumberArray read_numbers(std::uint64_t claimed, const std::string& type_name) {
     if (in_.binary()) in_.rest_of_line();
-    if (type_name == "bit" && in_.binary()) return read_bits(claimed);
+    if (type_name == "bit" && in_.binary())
+      return decode_bit_array(in_.take((claimed + 7) / 8), claimed);
     const BinaryType type = type_named(type_name == "bit" ? "char" : type_name);
     const std::size_t size = in_.checked_count(claimed, in_.binary() ? type.size : 1, "numbers");
     if (in_.binary()) return decode_numbers(in_.take(size * type.size), type, std::endian::big);
     NumberArray numbers(size);
     for (double& number : numbers) number = in_.number<double>();
     return numbers;
-  }
-
-  NumberArray read_bits(std::uint64_t size) {
-    const std::string_view bytes = in_.take((size + 7) / 8);
-    NumberArray bits(size);
-    for (std::size_t i = 0; i < size; ++i)
-      bits[i] = (static_cast<unsigned char>(bytes[i / 8]) >> (7 - i % 8)) & 1U;
-    return bits;
   }
 
   /// As text, a string is a line. In binary, the top two bits of its length tell how long that is.
@@ -202,6 +196,7 @@ class VtkLegacyReader {
     if (type == "string" || type == "utf8_string") {
       skip_strings(tuples * components);
       skip_metadata(components);
+      if (attached_) builder_.pass_over(name);
       return;
     }
     NumberArray values = read_array(tuples, components, type);
@@ -223,7 +218,11 @@ class VtkLegacyReader {
     std::string name = read_name();
     if (key == "color_scalars" || key == "lookup_table") {
       const std::size_t size = read_components();
-      read_array(key == "lookup_table" ? 4 : tuples_, size, "unsigned_char");
+      NumberArray values = read_array(key == "lookup_table" ? 4 : tuples_, size, "unsigned_char");
+      if (key == "lookup_table" || size != 1) return;
+      // VTK writes any active scalars of one byte as a colour, and in text as fractions of 255.
+      for (double& value : values) value = in_.binary() ? value : std::round(255 * value);
+      arrays_.push_back({std::move(name), on_cells_, 1, std::move(values)});
       return;
     }
     std::size_t components = key == "tensors"                    ? 9

@@ -74,8 +74,9 @@ class VtkXmlReader {
   }
 
   NumberArray read_binary(pugi::xml_node array, std::size_t size, bool appended) {
-    const auto type = sized_type(lower_case(array.attribute("type").value()));
-    if (!type)
+    const std::string name = lower_case(array.attribute("type").value());
+    const auto type = sized_type(name);
+    if (!type && name != "bit")
       xml_.fail(array, in_quotes(array.attribute("type").value()),
                 " is not a type of number: use one such as Int32 or Float64.");
     if (encoding_.compressed && !zlib_) {
@@ -88,8 +89,8 @@ class VtkXmlReader {
                  : within;
     const std::string bytes =
         VtkBinaryArray(xml_, array, encoding_, data, !appended || appended_base64_)
-            .unpack(size * type->size);
-    return decode_numbers(bytes, *type, encoding_.order);
+            .unpack(type ? size * type->size : (size + 7) / 8);
+    return type ? decode_numbers(bytes, *type, encoding_.order) : decode_bit_array(bytes, size);
   }
 
   /// The array of `size` numbers under `parent` that has this name, or any name if it is null.
@@ -147,13 +148,17 @@ class VtkXmlReader {
     }
     for (const bool on_cells : {false, true}) {
       const std::size_t size = on_cells ? builder.cells() : builder.nodes();
-      for (const pugi::xml_node array :
-           piece.child(on_cells ? "CellData" : "PointData").children("DataArray")) {
+      const pugi::xml_node arrays = piece.child(on_cells ? "CellData" : "PointData");
+      for (const pugi::xml_node strings : arrays.children("Array"))
+        builder.pass_over(strings.attribute("Name").value());
+      for (const pugi::xml_node array : arrays.children("DataArray")) {
         const std::size_t components = announced(array, "NumberOfComponents", 1);
         const std::string type = lower_case(array.attribute("type").value());
-        if (size == 0 || components > MeshBuilder::most_components || type == "string" ||
-            type == "bit")
+        if (size == 0) continue;
+        if (components > MeshBuilder::most_components || type == "string") {
+          builder.pass_over(array.attribute("Name").value());
           continue;
+        }
         const auto add = on_cells ? &MeshBuilder::add_cell_field : &MeshBuilder::add_node_field;
         (builder.*add)(array.attribute("Name").value(), components,
                        read_array(array, components * size));

@@ -86,8 +86,11 @@ class XdmfReader {
     for (const pugi::xml_node attribute : data_.children(grid, "Attribute")) {
       const std::string centre = lower_case(attribute.attribute("Center").as_string("Node"));
       // The coefficients of a finite-element function are in an order of its own.
-      if ((centre != "node" && centre != "cell") || !attribute.attribute("ElementFamily").empty())
+      if ((centre != "node" && centre != "cell") ||
+          *attribute.attribute("ElementFamily").value() != 0) {
+        builder.pass_over(attribute.attribute("Name").value());
         continue;
+      }
       const std::size_t size = centre == "cell" ? builder.cells() : builder.nodes();
       if (size == 0) continue;
       const NumberArray values = data_.read_within(attribute);

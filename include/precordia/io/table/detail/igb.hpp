@@ -13,6 +13,7 @@
 #include "precordia/io/detail/number_array.hpp"
 #include "precordia/io/detail/scanner.hpp"
 #include "precordia/io/detail/text_file.hpp"
+#include "precordia/io/table/formats.hpp"
 
 namespace precordia::detail {
 
@@ -20,7 +21,7 @@ namespace precordia::detail {
 /// A value is its number times `facteur`, plus `zero`.
 class IgbReader {
  public:
-  explicit IgbReader(Scanner in) : in_(std::move(in)) {
+  IgbReader(Scanner in, SignalFormat format) : in_(std::move(in)), format_(std::move(format)) {
     Scanner header(in_.file(), std::string(in_.take(1024)));
     while (!header.at_end()) {
       const std::string word = lower_case(header.word());
@@ -47,7 +48,7 @@ class IgbReader {
                   ". Copy it again or, if the run ended early, mend t and dim_t with igbhead.");
     }
     const std::endian order = byte_order();
-    const double unit = unit_of("unites", "v");
+    const double unit = format_.unit ? *size_of(format_.unit) : unit_of("unites", "v");
     const double factor = unit * real("facteur", 1);
     const double offset = unit * real("zero", 0);
     const auto nodes = static_cast<Index>(points);
@@ -121,7 +122,8 @@ class IgbReader {
   /// dim_t spans from the first frame to the last or, in older files, a step further.
   [[nodiscard]] std::vector<double> times(Index frames) const {
     const double span = real("dim_t", 0);
-    const double step = real("inc_t", span / std::max(frames - 1, 1));
+    const double step =
+        real("inc_t", span == 0 && format_.rate ? 1 : span / std::max(frames - 1, 1));
     if (frames > 1 && step <= 0)
       refuse("inc_t", "the time between frames, unless dim_t gives their duration");
     if (frames > 1 && span > 0 &&
@@ -129,7 +131,7 @@ class IgbReader {
       refuse("dim_t", text("inc_t times one less than t, which is ", step * (frames - 1),
                            ". Mend the wrong one with igbhead"));
     }
-    const double unit = unit_of("unites_t", "s");
+    const double unit = format_.time_unit ? *size_of(format_.time_unit) : unit_of("unites_t", "s");
     const double start = real("org_t", 0);
     std::vector<double> result(frames);
     for (Index i = 0; i < frames; ++i) {
@@ -141,12 +143,13 @@ class IgbReader {
   }
 
   Scanner in_;
+  SignalFormat format_;
   std::map<std::string, std::string> settings_;
 };
 
 /// Reads a scalar field in time, in ms and mV. Node i is the signal "n<i>".
-inline Signals read_igb(const std::filesystem::path& path) {
-  return IgbReader(Scanner(path.string(), read_bytes(path))).read();
+inline Signals read_igb(const std::filesystem::path& path, const SignalFormat& format = {}) {
+  return IgbReader(Scanner(path.string(), read_bytes(path)), format).read();
 }
 
 }  // namespace precordia::detail

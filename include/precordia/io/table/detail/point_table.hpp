@@ -12,17 +12,25 @@
 
 #include "precordia/core/geometry.hpp"
 #include "precordia/io/table/detail/table.hpp"
+#include "precordia/io/table/formats.hpp"
 
 namespace precordia::detail {
 
 /// Reads a table of names and positions.
 class PointTable {
  public:
-  PointTable(std::string file, std::string content)
-      : table_(std::move(file), std::move(content), {is_header, 3}) {
+  /// If `format` gives names, the table needs none, and its own are not read.
+  PointTable(std::string file, std::string content, const PointFormat& format)
+      : table_(std::move(file), std::move(content), {is_header, 3}),
+        named_(format.names.empty() && !format.numbered) {
     if (has_header()) {
       for (int axis = 0; axis < 3; ++axis) find_axis(axis);
-      find_name();
+      find_unit_column();
+      if (named_) find_name();
+    }
+    if (format.unit) {
+      scales_.fill(millimetres_in(*format.unit));
+      unit_column_.reset();
     }
     settle_units();
   }
@@ -31,12 +39,14 @@ class PointTable {
     std::vector<NamedPoint> points;
     std::map<std::string, std::size_t> lines;
     for (TableRow row; table_.next(row);) {
+      if (!has_header() && !named_ && points.empty() && row.cells.size() == 3) columns_ = {0, 1, 2};
       if (!has_header()) check_bare_row(row, points.empty());
       NamedPoint& point = points.emplace_back(NamedPoint{cell_text(row[name_column_])});
       for (int axis = 0; axis < 3; ++axis) {
         point.position[axis] = table_.number(row, columns_[axis], scales_[axis].value_or(1));
       }
       check_unit_column(row);
+      if (!named_) continue;
       check_name(row, point);
       const auto [first, fresh] = lines.emplace(lower_case(point.name), row.line);
       if (!fresh) {
@@ -85,6 +95,13 @@ class PointTable {
     columns_[axis] = *chosen;
   }
 
+  void find_unit_column() {
+    for (std::size_t column = 0; column < table_.header().cells.size(); ++column) {
+      const std::vector<std::string> words = heading_words(table_.header()[column]);
+      if (words.size() == 1 && (words[0] == "unit" || words[0] == "units")) unit_column_ = column;
+    }
+  }
+
   /// The name is under the best-known heading, or else first, if no other column is left.
   void find_name() {
     constexpr auto known = std::to_array<std::string_view>(
@@ -92,12 +109,8 @@ class PointTable {
     const TableRow& header = table_.header();
     std::vector<std::pair<std::size_t, std::size_t>> ranked;  // rank, column
     for (std::size_t column = 0; column < header.cells.size(); ++column) {
-      if (std::ranges::find(columns_, column) != columns_.end()) continue;
+      if (std::ranges::find(columns_, column) != columns_.end() || column == unit_column_) continue;
       const std::vector<std::string> words = heading_words(header[column]);
-      if (words.size() == 1 && (words[0] == "unit" || words[0] == "units")) {
-        unit_column_ = column;
-        continue;
-      }
       const auto best = std::ranges::find_first_of(known, words) - known.begin();
       const bool among_other_words = words.size() > 1 && best < std::ssize(known);
       ranked.emplace_back(2 * best + (among_other_words ? 1 : 0), column);
@@ -106,7 +119,9 @@ class PointTable {
     const bool tied = ranked.size() > 1 && ranked[0].first == ranked[1].first;
     constexpr std::size_t unknown_rank = 2 * known.size();
     if (ranked.empty() || tied || (ranked[0].first == unknown_rank && ranked[0].second > 0)) {
-      table_.fail(header, "it is not clear which column holds the names: head one \"name\".");
+      table_.fail(header,
+                  "it is not clear which column holds the names: head one \"name\", or give the "
+                  "names in order.");
     }
     name_column_ = ranked[0].second;
   }
@@ -139,14 +154,33 @@ class PointTable {
     }
   }
 
-  void check_bare_row(const TableRow& row, bool first) const {
+  /// Without names to tell, a header of numbers or a fourth number could be taken for a position.
+  void check_unnamed_row(const TableRow& row, bool first) {
+    if (first && row[0] == "0" && row[1] == "1" && row[2] == "2")
+      table_.fail(row, "0,1,2 may be a header or a point. Give the header x,y,z.");
+    const std::optional<double> number = columns_[0] == 1 ? cell_number(row[0]) : std::nullopt;
+    if (number && !first && *number != last_number_ + 1)
+      table_.fail(row,
+                  "there are four numbers, and the first does not count the rows. Add a header "
+                  "with x, y and z.");
+    last_number_ = number.value_or(0);
+  }
+
+  void check_bare_row(const TableRow& row, bool first) {
     if (first && Table::numbers_in(row) == 0) {
       table_.fail(row, "the line that opens with ", in_quotes(row[0]),
                   " is neither a point nor a "
                   "header with x, y and z. Use the header name,x,y,z, and start titles with #.");
     }
-    if (row.cells.size() == 3 && Table::numbers_in(row) == 3) {
-      table_.fail(row, "the row has three numbers and no name: give name,x,y,z.");
+    if (!named_) check_unnamed_row(row, first);
+    if (columns_[0] == 0) {
+      if (row.cells.size() > 3)
+        table_.fail(row, "the row has ", row.cells.size(),
+                    " values, and the first has 3. Give x,y,z in every row.");
+    } else if (row.cells.size() == 3 && Table::numbers_in(row) == 3) {
+      table_.fail(
+          row,
+          "the row has three numbers and no name: give name,x,y,z, or give the names in order.");
     }
     for (std::size_t column = 4; column < row.cells.size(); ++column) {
       if (!cell_number(row[column]) && cell_unit(row[column]).empty()) continue;
@@ -158,6 +192,8 @@ class PointTable {
   }
 
   Table table_;
+  bool named_;
+  double last_number_ = 0;  ///< in the first column
   std::size_t name_column_ = 0;
   std::array<std::size_t, 3> columns_{1, 2, 3};
   std::array<std::optional<double>, 3> scales_;  ///< to mm, where the header gives a unit

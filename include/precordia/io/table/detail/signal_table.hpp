@@ -12,30 +12,36 @@
 
 #include "precordia/core/signals.hpp"
 #include "precordia/io/table/detail/table.hpp"
+#include "precordia/io/table/formats.hpp"
 
 namespace precordia::detail {
 
-/// Reads a table of times and potentials.
+/// Reads a table with a column of times and a column for each signal.
 class SignalTable {
  public:
-  SignalTable(std::string file, std::string content)
-      : table_(std::move(file), std::move(content), {is_header, 2}) {}
+  SignalTable(std::string file, std::string content, SignalFormat format)
+      : table_(std::move(file), std::move(content), {is_header, 2}), format_(std::move(format)) {}
 
-  Signals read() && {
+  [[nodiscard]] const std::string& content() const { return table_.content(); }
+
+  /// Empty unless the table has a header and a column of times.
+  std::optional<Signals> read() {
+    if (table_.header().cells.empty()) return std::nullopt;
     TableRow row;
     const bool has_rows = table_.next(row);
-    if (table_.header().cells.empty()) {
-      table_.fail(row, "there is no header with a time column and a signal",
-                  has_rows ? " above " + in_quotes(row[0]) : "",
-                  ". Add one such as time_ms,V1,V2.");
-    }
+    // The times may run along the first row, above a row for each signal.
+    if (has_rows && is_remark(row[0]) && cell_number(table_.header()[1]) &&
+        is_time_heading(table_.header()[0]))
+      return std::nullopt;
     find_time();
     if (!has_rows) table_.fail(table_.header(), "no rows follow the header: add the samples.");
     Signals signals;
     signals.names = find_signals(row);
     std::vector<double> values;
     do {
-      const double time = table_.number(row, time_.index, time_.scale);
+      // With a rate the times are not read, so they may be those of a clock.
+      const double time =
+          format_.rate ? count(signals.times) : table_.number(row, time_.index, time_.scale);
       if (!signals.times.empty() && time <= signals.times.back()) {
         table_.fail(row, "the time ", in_quotes(row[time_.index]), " is not after the one before, ",
                     signals.times.back(),
@@ -59,44 +65,27 @@ class SignalTable {
     double scale = 1;  ///< to ms or mV
   };
 
-  static bool is_time(std::string_view cell) {
-    if (cell.find_first_of("tT") == std::string_view::npos) return false;
-    const ColumnHeading heading(cell);
-    const bool timed = unit_size(column_times, heading.unit).has_value();
-    return heading.quantity == "time" ||
-           (heading.quantity == "t" && (timed || heading.unit.empty()));
-  }
-
   static bool is_header(const TableRow& row) {
-    return row.cells.size() >= 2 && std::ranges::any_of(row.cells, is_time);
+    return row.cells.size() >= 2 && std::ranges::any_of(row.cells, is_time_heading);
   }
 
   /// Seconds are as common as milliseconds, so a time with no unit is refused.
   void find_time() {
     const TableRow& header = table_.header();
     for (std::size_t column = 0; column < header.cells.size(); ++column) {
-      if (!is_time(header[column])) continue;
+      if (!is_time_heading(header[column])) continue;
       std::string unit = ColumnHeading(header[column]).unit;
       if (unit.empty()) unit = cell_unit(table_.units()[column]);
-      if (const auto scale = unit_size(column_times, unit)) {
+      std::optional<double> scale = unit_size(column_times, unit);
+      if (format_.time_unit || format_.rate) scale = size_of(format_.time_unit).value_or(1);
+      if (scale) {
         time_ = {column, *scale};
         return;
       }
     }
-    table_.fail(header, "the unit of ", in_quotes(*std::ranges::find_if(header.cells, is_time)),
-                " is not clear: name the column time_ms, time_s or time_us.");
-  }
-
-  /// Takes a unit such as " (uV)" or "_mV" off a name, and gives its size.
-  static std::optional<double> take_unit(std::string& name) {
-    const std::size_t start = name.find_last_of("([_ /");
-    if (start == std::string::npos || start == 0) return std::nullopt;
-    const std::string unit = cell_unit(std::string_view(name).substr(start));
-    const bool bracketed = name[start] == '(' || name[start] == '[';
-    const auto scale = unit_size(column_voltages, unit);
-    if (!scale || (unit == "v" && !bracketed)) return std::nullopt;  // "lead V" is a name
-    name = std::string(without_padding(std::string_view(name).substr(0, start)));
-    return scale;
+    table_.fail(
+        header, "the unit of ", in_quotes(*std::ranges::find_if(header.cells, is_time_heading)),
+        " is not clear: name the column time_ms, time_s or time_us, or give the time_unit.");
   }
 
   std::vector<std::string> find_signals(const TableRow& first) {
@@ -113,12 +102,13 @@ class SignalTable {
         first_ = first.line;
         continue;
       }
-      std::optional<double> scale = take_unit(name);
+      std::optional<double> scale = take_voltage_unit(name);
       if (const std::string_view unit = table_.units()[column]; !scale && !unit.empty()) {
         scale = unit_size(column_voltages, cell_unit(unit));
         if (!scale)
           table_.fail(table_.units(), in_quotes(unit), " is no potential: use mV, uV or V.");
       }
+      if (format_.unit) scale = size_of(format_.unit);
       if (name.empty()) table_.fail(header, table_.column_name(column), " needs a name.");
       if (!seen.insert(name).second) {
         table_.fail(header, "two columns are named ", in_quotes(name), ": rename or remove one.");
@@ -136,7 +126,7 @@ class SignalTable {
   void check_remarks(const TableRow& row) const {
     for (const std::size_t column : remarks_) {
       if (column >= row.cells.size()) break;
-      if (unit_size(column_voltages, cell_unit(row[column])).value_or(1) != 1 &&
+      if (!format_.unit && unit_size(column_voltages, cell_unit(row[column])).value_or(1) != 1 &&
           ColumnHeading(table_.header()[column]).quantity.starts_with("unit")) {
         table_.fail(row, "move the unit ", in_quotes(row[column]), " to the header, as in V1_uV.");
       }
@@ -147,6 +137,7 @@ class SignalTable {
   }
 
   Table table_;
+  SignalFormat format_;
   Column time_;
   std::vector<Column> columns_;
   std::vector<std::size_t> remarks_;

@@ -27,6 +27,7 @@ class Table {
   struct Kind {
     bool (*is_header)(const TableRow&);
     std::ptrdiff_t least_numbers;  ///< in a row of data
+    bool header_is_loose = false;  ///< any words pass for one, so data of its width must follow
   };
 
   Table(std::string file, std::string content, Kind kind)
@@ -36,6 +37,8 @@ class Table {
   }
   Table(const Table&) = delete;
   Table& operator=(const Table&) = delete;
+
+  [[nodiscard]] const std::string& content() const { return content_; }
 
   /// It has no cells if the table has no header.
   [[nodiscard]] const TableRow& header() const { return header_; }
@@ -144,6 +147,7 @@ class Table {
     RowSplitter rows(content_, separator);
     Start start{{}, rows};
     TableRow row;
+    bool fits = false;
     for (int i = 0; i < most_preamble_rows && rows.next(row); ++i) {
       const bool has_numbers = numbers_in(row) >= kind_.least_numbers;
       if (kind_.is_header(row) && (!row.comment || start.merit != in_text)) {
@@ -154,9 +158,11 @@ class Table {
             separator == '\t' && std::find(names.begin() + 1, names.end(), "") != names.end();
         start.merit +=
             row.cells.size() <= start.header.written && !aligned_by_tabs ? data_fits : data_follows;
+        fits = row.cells.size() == names.size();
         break;
       }
     }
+    if (kind_.header_is_loose && !fits) start.merit = 0;
     return start;
   }
 

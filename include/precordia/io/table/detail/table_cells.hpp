@@ -10,6 +10,7 @@
 
 #include "precordia/core/detail/text.hpp"
 #include "precordia/io/detail/scanner.hpp"
+#include "precordia/io/table/detail/table_rows.hpp"
 
 namespace precordia::detail {
 
@@ -145,6 +146,25 @@ inline std::string mentioned_unit(std::span<const ColumnUnit> units, std::string
     before = word;
   }
   return {};
+}
+
+inline bool is_time_heading(std::string_view cell) {
+  if (cell.find_first_of("tT") == std::string_view::npos) return false;
+  const ColumnHeading heading(cell);
+  const bool timed = unit_size(column_times, heading.unit).has_value();
+  return heading.quantity == "time" || (heading.quantity == "t" && (timed || heading.unit.empty()));
+}
+
+/// Takes a unit such as " (uV)" or "_mV" off a name, and gives its size.
+inline std::optional<double> take_voltage_unit(std::string& name) {
+  const std::size_t start = name.find_last_of("([_ /");
+  if (start == std::string::npos || start == 0) return std::nullopt;
+  const std::string unit = cell_unit(std::string_view(name).substr(start));
+  const bool bracketed = name[start] == '(' || name[start] == '[';
+  const auto scale = unit_size(column_voltages, unit);
+  if (!scale || (unit == "v" && !bracketed)) return std::nullopt;  // "lead V" is a name
+  name = std::string(without_padding(std::string_view(name).substr(0, start)));
+  return scale;
 }
 
 }  // namespace precordia::detail

@@ -1,0 +1,40 @@
+// Preloaded into the program, it makes one allocation on one rank fail: the one with the number
+// FAIL_ALLOCATION, on the rank FAIL_RANK. With the number 0, that rank prints how many it made.
+#include <cstdio>
+#include <cstdlib>
+#include <new>
+
+namespace {
+
+long setting(const char* name) {
+  const char* const value = std::getenv(name);
+  return value != nullptr ? std::atol(value) : -1;
+}
+
+struct Allocations {
+  long chosen = setting("FAIL_RANK") == (setting("PMI_RANK") >= 0 ? setting("PMI_RANK")
+                                                                  : setting("OMPI_COMM_WORLD_RANK"))
+                    ? setting("FAIL_ALLOCATION")
+                    : -1;
+  long made = 0;
+
+  Allocations() = default;
+  Allocations(const Allocations&) = delete;
+  Allocations& operator=(const Allocations&) = delete;
+  ~Allocations() {
+    if (chosen == 0) std::fprintf(stderr, "allocations: %ld\n", made);
+  }
+};
+
+}  // namespace
+
+void* operator new(std::size_t size) {
+  static Allocations allocations;
+  void* const memory = ++allocations.made == allocations.chosen ? nullptr : std::malloc(size + 1);
+  if (memory == nullptr) throw std::bad_alloc();
+  return memory;
+}
+
+void operator delete(void* memory) noexcept { std::free(memory); }
+
+void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }

@@ -1,0 +1,43 @@
+"""An error on one rank alone, at any moment, ends all ranks with its message."""
+
+import os
+import re
+import subprocess
+import unittest
+from concurrent.futures import ThreadPoolExecutor
+
+from shapes import write_bar_in_a_box
+from support import ProgramTest, command
+
+CASE = """
+heart = { mesh = "bar.vtk", fibres = [1, 0, 0], cell = "mitchell-schaeffer" }
+stimulus = [{ box = [[0, 0, 0], [1, 2, 2]] }]
+torso = { mesh = "box.vtk", electrodes = "electrodes.csv" }
+time.end = 16
+output = { heart = 2, maps = 1, checkpoint = 4, lead_fields = true, probes = "probes.csv" }
+"""
+MOMENTS = int(os.environ.get("PRECORDIA_FAILURES", 4))  # on each rank
+
+
+class Failures(ProgramTest):
+    def fail_at(self, rank, allocation):
+        words = command("run", self.scratch / "case.toml", "--out", self.fresh(), ranks=2)
+        words[3:3] = ["env", f"LD_PRELOAD={os.environ['PRECORDIA_FAIL_ALLOCATION']}", f"FAIL_RANK={rank}", f"FAIL_ALLOCATION={allocation}"]
+        return subprocess.run(["timeout", "90", *words], capture_output=True, text=True)
+
+    def test_a_failed_allocation_with_every_output_open(self):
+        write_bar_in_a_box(self.scratch)
+        (self.scratch / "case.toml").write_text(CASE)
+        trials = []
+        for rank in (0, 1):
+            total = int(re.search(r"allocations: (\d+)", self.fail_at(rank, 0).stderr)[1])
+            trials += [(rank, round(total * (1 - ((k + 0.5) / MOMENTS) ** 2))) for k in range(MOMENTS)]  # more of them late, among the outputs
+        with ThreadPoolExecutor(4) as pool:
+            for trial, done in zip(trials, pool.map(lambda trial: self.fail_at(*trial), trials)):
+                with self.subTest(trial):
+                    self.assertEqual(done.returncode, 1, done.stderr)
+                    self.assertRegex(done.stderr, "error.*: out of memory")
+
+
+if __name__ == "__main__":
+    unittest.main()
