@@ -1,9 +1,11 @@
 #include "precordia/coupling/staggered_coupler.hpp"
 #include "precordia/heart/recorded.hpp"
+#include "precordia/io/mesh/collective_input.hpp"
 #include "precordia/mesh/detail/field_review.hpp"
 #include "precordia/torso/one_way.hpp"
 #include "support/box_torso.hpp"
 #include "support/catch.hpp"
+#include "support/files.hpp"
 #include "support/ranks.hpp"
 #include "support/voxel_heart.hpp"
 
@@ -22,8 +24,9 @@ std::string warnings_for(const Mesh& mesh, const SurfaceTags& tags) {
 TEST_CASE("tags that contradict the shape are named, with the numbering that fits", "[checks]") {
   const Mesh mesh = voxel_heart(GENERATE(3.0, 4.0));
   const auto advice = says("heart.surfaces = { epi = [1, 5], lv = 2, rv = 3, base = 4 }.");
-  CHECK(warnings_for(mesh, right_tags()).empty());
-  CHECK(warnings_for(mesh, {1, 2, 3, std::nullopt, {.epi = {5}}}).empty());
+  CHECK_THAT(warnings_for(mesh, right_tags()),
+             !says("heart.surfaces") && says("staircase of voxels"));
+  CHECK_THAT(warnings_for(mesh, {1, 2, 3, std::nullopt, {.epi = {5}}}), !says("heart.surfaces"));
   CHECK_THROWS_WITH(warnings_for(mesh, {2, 3, 1}),
                     says("epi names tag 2, which lines a cavity") && advice);
   CHECK_THROWS_WITH(warnings_for(mesh, {1, 2, 5}),
@@ -119,6 +122,23 @@ TEST_CASE("a mirror image has the mirrored coordinates and fibres", "[checks]") 
   }
   CHECK(angles < 1e-6);
   CHECK(fibres < 1e-3);
+}
+
+TEST_CASE("an openCARP heart is not taken for mm in silence", "[checks]") {
+  const World world;
+  const Scratch scratch;
+  scratch.write("a.elem", "1\nTt 0 1 2 3 1\n");
+  const auto read = [&](const std::string& side) {
+    return read_heart(scratch.write("a.pts", "4\n0 0 0\n" + side + " 0 0\n0 1 0\n0 0 1\n"), {},
+                      world)
+        .mesh()
+        .nodes[1]
+        .x();
+  };
+  CHECK(read("9000") == Approx(9));
+  CHECK(world.warnings->empty());
+  CHECK(read("900") == 900);
+  CHECK_THAT(*world.warnings, says("taken to be 900 mm across"));
 }
 
 TEST_CASE("fibres and tags that a run would pass over are named", "[checks]") {

@@ -3,6 +3,7 @@
 #include "precordia/cases.hpp"
 #include "precordia/io/field/detail/hdf5_file.hpp"
 #include "precordia/io/table/csv.hpp"
+#include "precordia/mesh/length_unit.hpp"
 #include "support/box_torso.hpp"
 #include "support/catch.hpp"
 #include "support/ranks.hpp"
@@ -95,6 +96,12 @@ TEST_CASE("a case's mistakes and warnings reach every rank", "[cases][mpi]") {
   CHECK_THAT(all, says("output.checkpoint has no effect without an output folder") &&
                       says("heart.fast_layer has no effect") && says("heart.mesh has no effect"));
   if (world.rank() == 0) CHECK_THAT(*world.warnings, says(results.warnings.back()));
+}
+
+TEST_CASE("a mesh that is already in mm is not converted twice", "[cases]") {
+  const Mesh converted = in_millimetres(slab({0.6, 0.2, 0.2}, 0.05), LengthUnit::centimetre);
+  CHECK(check_case(bar_in_a_box().set_heart(converted).set("heart.unit", "cm"), World())
+            .warnings.empty());
 }
 
 TEST_CASE("one rank can stop a run, or fail in its callback", "[cases][mpi]") {

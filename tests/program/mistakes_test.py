@@ -86,6 +86,21 @@ class Mistakes(ProgramTest):
         for part in ("few.csv: lacks V6", "too coarse for the wave", "torso.follow has no effect", "heart.vm has no effect"):
             self.assertIn(part, log)
 
+    def test_settings_that_surprise(self):
+        log = call("check", self.demo / "case.toml", settings=[*QUICK, "heart.translate=[0,3,0]", "time.torso_step=8", "output.maps=0", "output.heart=0"]).stderr
+        for part in ("Set torso.follow = true", "time.torso_step is 8 ms"):
+            self.assertIn(part, log)
+        self.assertIn("heart.prepace", call("check", self.slab(), settings=["region=[{kind='ischaemia'}]"]).stderr)
+        self.refused(self.slab(), ["output.probes=" + "x" * 300], "xxx", "too long", ranks=1)
+
+    def test_the_summary_has_the_models_defaults_and_no_folders(self):
+        case = self.slab()
+        run = self.run_case(case, "stimulus.1.period=600", "heart.conduction=lbbb", f"output.probes={case.parent / 'probes.csv'}", "heart.cell=ttp06")
+        self.assertEqual(run.summary["case"]["heart"]["prepace"], {"beats": 10, "period": 600})
+        self.assertEqual(run.summary["case"]["heart"]["mass"], "lumped")
+        for name in ("run.json", "report.html"):
+            self.assertNotIn(str(self.scratch), (run.folder / name).read_text())
+
     def test_a_solver_that_does_not_converge(self):
         self.in_demo("solver.max_iterations=2", "did not converge", "solver.max_iterations", status=1)
 

@@ -18,6 +18,7 @@ class Reference(ProgramTest):
             wanted = read_table(DATA / "subject" / f"expected_{coupling.replace('-', '_')}.csv")
             self.assertLess(mean_rmse(wanted, run.ecg), 0.005)
             self.assertEqual(run.log.count("overestimated"), coupling == "one-way")
+            self.assertEqual(len(run.summary["warnings"]), coupling == "one-way")
 
     def test_the_tank_matches_its_measurement(self):
         def frames(path):

@@ -123,6 +123,7 @@ class ProgramTest(unittest.TestCase):
             self.assertGreater(leads[name]["t_mv"], 0.05, name)
         self.assertLess(leads["aVR"]["t_mv"], -0.05)
         self.assertEqual(run.summary["activation"]["nodes_never_activated"], 0)
+        self.assertEqual(run.summary["warnings"], [])
         # Ripple: what a cubic through a sample's four neighbours fails to predict.
         for name, x in run.ecg.items():
             ripple = max(abs(x[i] - (4 * (x[i - 1] + x[i + 1]) - x[i - 2] - x[i + 2]) / 6) for i in range(2, len(x) - 2))

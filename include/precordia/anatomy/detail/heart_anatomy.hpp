@@ -15,6 +15,7 @@
 #include "precordia/mesh/detail/pieces.hpp"
 #include "precordia/mesh/detail/tagged_part.hpp"
 #include "precordia/mesh/detail/validation.hpp"
+#include "precordia/mesh/detail/voxel_steps.hpp"
 #include "precordia/mesh/length_unit.hpp"
 #include "precordia/mesh/refinement.hpp"
 
@@ -114,6 +115,7 @@ class HeartAnatomy {
             *input_, surfaces_ ? *surfaces_ : detect_surfaces(*input_), comm_, mirrored_);
         for (const auto& edges : splits_) found_->ventricles->refine(edges->all());
         review_pinholes(found_->ventricles->pinholes);
+        review_steps();
       } catch (const InputError& error) {
         if (surfaces_) throw;
         found_->failure = error.what();
@@ -203,6 +205,15 @@ class HeartAnatomy {
       for (Index k = 0; k < children; ++k) kept.push_back(parent * children + k);
     }
     mesh_ = std::make_shared<Mesh>(with_elements(*with_specks_, kept));
+  }
+
+  void review_steps() const {
+    const std::optional<double> size = voxel_size(*input_);
+    if (!size) return;
+    warn_once(text(input_->name, ": its whole surface is a staircase of voxels of ",
+                   rounded(*size, 2),
+                   " mm. The steps shift the base, the early sites and the fibres, which can "
+                   "change the ECG by 15% or more. Smooth the surface, and mesh it again."));
   }
 
   void review_pinholes(const std::vector<Point>& places) const {

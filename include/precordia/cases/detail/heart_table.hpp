@@ -94,8 +94,8 @@ inline void read_fibres(const Section& section, HeartCase& heart) {
     if (lower_case(name) != "rule-based") {
       // A name that is neither a file nor shaped like a path is that of a field.
       heart.fibre_file = section.file("fibres");
-      if (name.find_first_of("./\\") != std::string::npos ||
-          std::filesystem::is_regular_file(*heart.fibre_file))
+      if (std::error_code ignored; name.find_first_of("./\\") != std::string::npos ||
+                                   std::filesystem::is_regular_file(*heart.fibre_file, ignored))
         return;
       heart.fibre_file.reset();
       heart.fibre_field = section.record("fibres", name);

@@ -166,7 +166,8 @@ class Section {
   [[nodiscard]] std::optional<std::filesystem::path> file(const std::string& key) const {
     if (!has(key)) return std::nullopt;
     std::string name = words(key, "a file's path");
-    if (!std::filesystem::exists(document_->locate(full(key), name)))
+    if (std::error_code ignored;
+        !std::filesystem::exists(document_->locate(full(key), name), ignored))
       std::ranges::replace(name, '\\', '/');  // as typed on Windows
     std::filesystem::path path = document_->locate(full(key), name);
     // Results are passed on to others, so they do not tell where the user keeps files.
