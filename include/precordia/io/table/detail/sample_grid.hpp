@@ -25,7 +25,7 @@ class SampleGrid {
 
   Signals read() && {
     for (TableRow row; table_.next(row);) add(row);
-    if (rows_.empty())
+    if (rows_.empty() || rows_.front().values.empty())
       table_.fail({},
                   "there is no header with a time column and a signal, and no samples. Give a "
                   "table such as time_ms,V1,V2.");
@@ -46,7 +46,7 @@ class SampleGrid {
 
   static bool is_header(const TableRow& row) {
     const auto is_name = [](std::string_view cell) {
-      return !cell.empty() && cell_unit(cell).empty();
+      return !cell.empty() && cell != "-" && cell_unit(cell).empty();
     };
     return Table::numbers_in(row) == 0 && std::ranges::any_of(row.cells, is_name) &&
            row.cells.size() >= 2;
@@ -68,6 +68,22 @@ class SampleGrid {
     return values.size() > 1 && (values.front() == 0 || (values.front() == 1 && values.size() > 2));
   }
 
+  /// Under a header, a column of words is left out, as in SignalTable.
+  bool holds_remarks(const TableRow& row, std::size_t column) {
+    if (labelled_ || table_.header().cells.empty()) return false;
+    if (rows_.empty() && !is_remark(row[column])) kept_.push_back(column);
+    if (std::ranges::count(kept_, column) > 0) return false;
+    if (cell_number(row[column]))
+      table_.fail({.line = first_line_}, table_.column_name(column),
+                  " has no number here, but has ", in_quotes(row[column]), " on line ", row.line,
+                  ": give it one in every row.");
+    const bool states_unit =
+        !format_.unit && unit_size(column_voltages, cell_unit(row[column])).value_or(1) != 1;
+    if (states_unit)
+      table_.fail(row, "move the unit ", in_quotes(row[column]), " to the header, as in V1_uV.");
+    return true;
+  }
+
   void add(const TableRow& row) {
     if (rows_.empty() && !heading_ && row.cells.size() == 1 && is_remark(row[0])) {
       heading_ = cell_text(row[0]);
@@ -80,14 +96,17 @@ class SampleGrid {
       indexed_ = true;
     }
     if (rows_.empty()) labelled_ = is_remark(row[0]);
-    if (labelled_ && !is_remark(row[0]))
-      table_.fail(row, "the row opens with ", in_quotes(row[0]),
-                  ", and those above with a name. Name every row, or none.");
+    if (labelled_ && !is_remark(row[0])) {
+      table_.fail({.line = first_line_}, "the row opens with ", in_quotes(rows_.front().name),
+                  ", which is no number, and line ", row.line, " with ", in_quotes(row[0]),
+                  ". Open every row with a number, or every row with a name.");
+    }
     if (rows_.empty()) first_line_ = row.line;
     Trace trace{.name = labelled_ ? cell_text(row[0]) : ""};
     trace.is_axis = labelled_ && rows_.empty() && names_axis(trace.name);
-    for (std::size_t column = labelled_ || indexed_ ? 1 : 0; column < row.cells.size(); ++column)
-      trace.values.push_back(table_.number(row, column));
+    for (std::size_t column = labelled_ || indexed_ ? 1 : 0; column < row.cells.size(); ++column) {
+      if (!holds_remarks(row, column)) trace.values.push_back(table_.number(row, column));
+    }
     if (!rows_.empty() && trace.values.size() != rows_.front().values.size()) {
       table_.fail(row, "the row has ", trace.values.size(), " numbers, and the first has ",
                   rows_.front().values.size(), ". Give all rows the same length.");
@@ -106,8 +125,8 @@ class SampleGrid {
   [[nodiscard]] std::vector<Trace> named_columns() const {
     std::vector<Trace> traces = columns();
     for (std::size_t i = 0; i < traces.size(); ++i) {
-      traces[i].name = cell_text(table_.header()[i]);
-      traces[i].unit = cell_unit(table_.units()[i]);
+      traces[i].name = cell_text(table_.header()[kept_[i]]);
+      traces[i].unit = cell_unit(table_.units()[kept_[i]]);
     }
     // Of a row's number and its time, the second counts.
     while (traces.size() > 2 && names_axis(traces[0].name) && names_axis(traces[1].name))
@@ -185,6 +204,7 @@ class SampleGrid {
   SignalFormat format_;
   std::vector<Trace> rows_;
   std::size_t first_line_ = 0;
+  std::vector<std::size_t> kept_;       // the columns of numbers under a header
   std::optional<std::string> heading_;  // of a table that has one column
   bool labelled_ = false;               // each row opens with its name
   bool indexed_ = false;                // or with its number

@@ -158,7 +158,7 @@ class Table {
             separator == '\t' && std::find(names.begin() + 1, names.end(), "") != names.end();
         start.merit +=
             row.cells.size() <= start.header.written && !aligned_by_tabs ? data_fits : data_follows;
-        fits = row.cells.size() == names.size();
+        fits = row.cells.size() == names.size() || row.written == names.size();
         break;
       }
     }
