@@ -87,6 +87,25 @@ TEST_CASE("a speck is left out, and neither it nor a void moves the coordinates"
   CHECK(upright == 0);
 }
 
+TEST_CASE("quadratic unknowns keep their numbers when a speck is left out", "[checks][mpi]") {
+  const World world;
+  Mesh mesh = slab({6, 2, 2}, 0.5);
+  for (Tetrahedron& corners : mesh.tetrahedra) {
+    for (Index& node : corners) node += 4;
+  }
+  mesh.nodes.insert(mesh.nodes.begin(), {{0, 0, 5}, {0.5, 0, 5}, {0, 0.5, 5}, {0, 0, 5.5}});
+  mesh.tetrahedra.push_back({0, 1, 2, 3});
+  mesh.tetrahedron_tags.clear();
+  const Space space =
+      Myocardium(Heart(mesh, {}, world), {.fibres = Orientation{}, .order = 2}).space();
+  const std::vector<Point> all = refined(mesh).nodes;
+  CHECK(space.size() == detail::count(all) - 10);
+  double misplaced = 0;
+  for (std::size_t i = 0; i < space.points().size(); ++i)
+    misplaced += (space.points()[i] - all.at(space.node_numbers()[i])).norm();
+  CHECK(misplaced == 0);
+}
+
 TEST_CASE("a heart in two pieces needs a torso that joins them", "[checks]") {
   const World world;
   Mesh mesh = slab({6, 2, 2}, 0.5);

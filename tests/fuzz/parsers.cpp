@@ -15,6 +15,7 @@
 
 #include "io/sample_files.hpp"
 #include "precordia/cases.hpp"
+#include "precordia/cases/detail/settings.hpp"
 #include "precordia/io/mesh/detail/surface_file.hpp"
 #include "precordia/io/mesh/fibre_file.hpp"
 #include "precordia/io/mesh/tag_list.hpp"

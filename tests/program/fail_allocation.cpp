@@ -1,5 +1,5 @@
 // Preloaded into the program, it makes one allocation on one rank fail: the one with the number
-// FAIL_ALLOCATION, on the rank FAIL_RANK. With the number 0, that rank prints how many it made.
+// FAIL_ALLOCATION, on the rank FAIL_RANK. If it never comes, that rank prints how many it made.
 #include <cstdio>
 #include <cstdlib>
 #include <new>
@@ -22,7 +22,7 @@ struct Allocations {
   Allocations(const Allocations&) = delete;
   Allocations& operator=(const Allocations&) = delete;
   ~Allocations() {
-    if (chosen == 0) std::fprintf(stderr, "allocations: %ld\n", made);
+    if (chosen == 0 || chosen > made) std::fprintf(stderr, "allocations: %ld\n", made);
   }
 };
 
@@ -33,6 +33,11 @@ void* operator new(std::size_t size) {
   void* const memory = ++allocations.made == allocations.chosen ? nullptr : std::malloc(size + 1);
   if (memory == nullptr) throw std::bad_alloc();
   return memory;
+}
+
+/// Those who call this one can do without the memory.
+void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept {
+  return std::malloc(size + 1);
 }
 
 void operator delete(void* memory) noexcept { std::free(memory); }

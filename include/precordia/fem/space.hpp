@@ -67,11 +67,13 @@ inline void fill_pattern(const LocalMesh& local, Pattern& pattern) {
   pattern.columns.shrink_to_fit();
 }
 
-inline LocalMesh distribute(const Mesh& mesh, int order, const Communicator& comm) {
+/// For `whole`, see Numbering.
+inline LocalMesh distribute(const Mesh& mesh, int order, const Communicator& comm,
+                            const Mesh* whole = nullptr) {
   if (order != 1 && order != 2) {
     throw InputError(text(mesh.name, ": the element order is ", order, ". Use 1 or 2."));
   }
-  const Numbering numbering(mesh, order, comm);
+  const Numbering numbering(mesh, order, comm, whole);
   const Layout layout(comm, numbering.owned());
   LocalMesh local{.order = order,
                   .element_size = order == 1 ? 4 : 10,
@@ -127,7 +129,9 @@ class Space {
  public:
   /// Collective; every rank passes the same mesh, which need not outlive the space.
   Space(const Mesh& mesh, int order, const Communicator& comm)
-      : local_(std::make_shared<detail::LocalMesh>(detail::distribute(mesh, order, comm))) {}
+      : Space(detail::distribute(mesh, order, comm)) {}
+  explicit Space(detail::LocalMesh local)
+      : local_(std::make_shared<detail::LocalMesh>(std::move(local))) {}
 
   [[nodiscard]] const Communicator& communicator() const { return local_->layout().comm(); }
   [[nodiscard]] int order() const { return local_->order; }

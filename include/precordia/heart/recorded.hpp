@@ -82,7 +82,7 @@ class Recorded {
  private:
   Recorded(const Heart& heart, const Params& params, const std::optional<Myocardium>& myocardium)
       : space_(myocardium ? myocardium->space()
-                          : Space(heart.mesh(), params.tissue.order, heart.communicator())),
+                          : detail::anatomy_of(heart).space(params.tissue.order)),
         recording_(params.recording),
         node_count_(detail::count(detail::anatomy_of(heart).input().nodes)),
         used_nodes_(detail::anatomy_of(heart).used_nodes()),

@@ -94,7 +94,7 @@ class Myocardium {
 
   static Space volume_space(const Heart& heart, int order) {
     detail::require_volume(heart.mesh(), "a heart with a transmembrane potential");
-    return {heart.mesh(), order, heart.communicator()};
+    return detail::anatomy_of(heart).space(order);
   }
 
   Heart heart_;

@@ -60,6 +60,11 @@ class HeartAnatomy {
   [[nodiscard]] const Mesh& input() const { return *input_; }
   [[nodiscard]] Index input_element(Index element) const { return element >> (3 * splits_.size()); }
 
+  /// Collective. On mesh(), with the numbers that its unknowns would have beside the specks.
+  [[nodiscard]] Space space(int order) const {
+    return Space(distribute(*mesh_, order, comm_, with_specks_.get()));
+  }
+
   /// @name The mesh as it was given, specks included
   /// @{
   [[nodiscard]] Index given_elements() const { return given_->size; }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
+
 #include <map>
 #include <optional>
 #include <ranges>
@@ -63,8 +63,8 @@ class TagShapes {
     for (const auto& [tag, part] : parts_) {
       if (tag != 0 && part.lines_cavity()) linings.push_back(tag);
     }
-    std::ranges::stable_sort(linings, std::greater(),
-                             [this](int tag) { return parts_.at(tag).area; });
+    std::ranges::sort(linings, {},
+                      [this](int tag) { return std::pair(-parts_.at(tag).area, tag); });
     std::vector<std::vector<int>> groups;
     for (const int tag : linings) {
       const Part& part = parts_.at(tag);

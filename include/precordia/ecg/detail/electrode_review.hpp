@@ -104,7 +104,7 @@ class ElectrodeReview {
       return std::atan2(axes.side.dot(at(k) - body_.trunk), axes.front.dot(at(k) - body_.trunk));
     };
     std::array<int, 6> order{3, 4, 5, 6, 7, 8};
-    std::ranges::stable_sort(order, {}, bearing);
+    std::ranges::sort(order, {}, bearing);
     if (std::ranges::is_sorted(order)) return std::nullopt;
     std::vector<std::string> found;
     found.reserve(order.size());

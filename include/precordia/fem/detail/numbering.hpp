@@ -18,8 +18,9 @@ namespace precordia::detail {
 /// number runs rank by rank, and within a rank along a space-filling curve.
 class Numbering {
  public:
-  Numbering(const Mesh& mesh, int order, const Communicator& comm)
-      : mesh_(mesh), edges_(mesh), order_(order) {
+  /// If `mesh` is part of `whole`, its midpoints keep the keys that they have there.
+  Numbering(const Mesh& mesh, int order, const Communicator& comm, const Mesh* whole = nullptr)
+      : mesh_(mesh), edges_(order == 2 && whole != nullptr ? *whole : mesh), order_(order) {
     const Index nodes = count(mesh.nodes);
     global_.assign(nodes + (order == 2 ? count(edges_.all()) : 0), -1);
     const std::vector<Index> owners = partition_nodes(nodes, edges_, comm);
@@ -91,9 +92,12 @@ class Numbering {
     for (const Index node : edges_.all() | std::views::join) ++lengths[node];
     if (order_ == 1) return lengths;
     std::fill(lengths.begin() + count(mesh_.nodes), lengths.end(), 1);
+    std::vector<Index> uses(lengths.size());
     for (const Tetrahedron& t : mesh_.tetrahedra) {
-      for (const Index key : keys_of(t)) ++lengths[key];
+      for (const Index key : keys_of(t)) ++uses[key];
     }
+    for (Index key = 0; key < key_count(); ++key)
+      lengths[key] = uses[key] > 0 ? lengths[key] + uses[key] : 0;
     return lengths;
   }
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
+
 #include <map>
 #include <utility>
 #include <vector>
@@ -33,7 +33,8 @@ inline std::vector<Piece> pieces_of(const Mesh& mesh) {
     piece.node = node;
     pieces.push_back(std::move(piece));
   }
-  std::ranges::stable_sort(pieces, std::greater(), &Piece::volume);
+  std::ranges::sort(pieces, {},
+                    [](const Piece& piece) { return std::pair(-piece.volume, piece.node); });
   return pieces;
 }
 
