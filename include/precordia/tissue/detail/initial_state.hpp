@@ -98,7 +98,12 @@ class InitialCells {
       together(comm_, [&] {
         if (first < 0 || number(first) != lowest) return;
         const CellTable cell = cells.col(column_of_[first]);
-        drift = std::abs(settled(groups_[group].kinetics, cell, settings_.step)(0, 0) - cell(0, 0));
+        try {
+          drift =
+              std::abs(settled(groups_[group].kinetics, cell, settings_.step)(0, 0) - cell(0, 0));
+        } catch (const Error&) {
+          drift = 0;  // the run will fail too, and can name the node
+        }
       });
       drift = maximum(comm_, drift);
       if (drift <= allowed) continue;

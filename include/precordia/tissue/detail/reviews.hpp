@@ -100,6 +100,11 @@ inline void review_membrane(const Propagation& settings, const std::vector<Regio
 inline void review_conductivities(const Tissue& tissue, const Propagation& settings,
                                   const Communicator& comm) {
   const Tissue usual;
+  // How much a region slows the wave depends on the ratio of the two conductivities.
+  const auto slows = [](const Region& region) {
+    return changes_conductivity(region) && region.coupling != 0;
+  };
+  if (std::ranges::any_of(tissue.regions, slows)) return;
   if (!gives_all_speeds(settings, tissue.regions) ||
       ((tissue.intra.array() == usual.intra.array()).all() &&
        (tissue.extra.array() == usual.extra.array()).all()))
