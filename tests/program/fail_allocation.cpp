@@ -1,8 +1,11 @@
 // Preloaded into the program, it makes one allocation on one rank fail: the one with the number
 // FAIL_ALLOCATION, on the rank FAIL_RANK. If it never comes, that rank prints how many it made.
+// With FAIL_WITH_ERROR=1, it throws the library's own Error, as a failed check would.
 #include <cstdio>
 #include <cstdlib>
 #include <new>
+
+#include "precordia/core/error.hpp"
 
 namespace {
 
@@ -31,6 +34,8 @@ struct Allocations {
 void* operator new(std::size_t size) {
   static Allocations allocations;
   void* const memory = ++allocations.made == allocations.chosen ? nullptr : std::malloc(size + 1);
+  if (memory == nullptr && setting("FAIL_WITH_ERROR") == 1)
+    throw precordia::Error("injected failure");
   if (memory == nullptr) throw std::bad_alloc();
   return memory;
 }

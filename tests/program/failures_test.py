@@ -20,19 +20,20 @@ MOMENTS = int(os.environ.get("PRECORDIA_FAILURES", 4))  # on each rank
 
 
 class Failures(ProgramTest):
-    def fail_at(self, rank, allocation):
+    def fail_at(self, rank, allocation, with_error=0):
         words = command("run", self.scratch / "case.toml", "--out", self.fresh(), ranks=2)
-        words[3:3] = ["env", f"LD_PRELOAD={os.environ['PRECORDIA_FAIL_ALLOCATION']}", f"FAIL_RANK={rank}", f"FAIL_ALLOCATION={allocation}"]
+        words[3:3] = ["env", f"LD_PRELOAD={os.environ['PRECORDIA_FAIL_ALLOCATION']}", f"FAIL_RANK={rank}", f"FAIL_ALLOCATION={allocation}",
+                      f"FAIL_WITH_ERROR={with_error}"]
         return subprocess.run(["timeout", "90", *words], capture_output=True, text=True)
 
-    def test_a_failed_allocation_with_every_output_open(self):
+    def test_a_failed_allocation_or_check_with_every_output_open(self):
         write_bar_in_a_box(self.scratch)
         (self.scratch / "case.toml").write_text(CASE)
         trials = []
         for rank in (0, 1):
             total = int(re.search(r"allocations: (\d+)", self.fail_at(rank, 0).stderr)[1])
             # More of them come late, among the outputs. The first few, of other libraries, come before the program starts.
-            trials += [(rank, round(total * (1 - 0.9 * ((k + 0.5) / MOMENTS) ** 2))) for k in range(MOMENTS)]
+            trials += [(rank, round(total * (1 - 0.9 * ((k + 0.5) / MOMENTS) ** 2)), (k + rank) % 2) for k in range(MOMENTS)]
         with ThreadPoolExecutor(4) as pool:
             outcomes = dict(zip(trials, pool.map(lambda trial: self.fail_at(*trial), trials)))
         # A run's allocations vary a little with its speed, so one of the last may not come.
@@ -41,7 +42,7 @@ class Failures(ProgramTest):
         for trial, done in failed.items():
             with self.subTest(trial):
                 self.assertEqual(done.returncode, 1, done.stderr)
-                self.assertRegex(done.stderr, "error.*: out of memory")
+                self.assertRegex(done.stderr, "error.*: " + ("injected failure" if trial[2] else "out of memory"))
 
 
 if __name__ == "__main__":

@@ -68,6 +68,17 @@ TEST_CASE("a followed heart gives the exact potential of an eccentric dipole", "
   CHECK(model.gap().largest < 0.1);
 }
 
+TEST_CASE("a speck beside the skin is not taken for the skin", "[torso]") {
+  Mesh body = torso();
+  const Index first = detail::count(body.nodes);
+  body.nodes.insert(body.nodes.end(), {{40, 0, 0}, {41, 0, 0}, {40, 1, 0}, {40, 0, 1}});
+  body.tetrahedra.push_back({first, first + 1, first + 2, first + 3});
+  const std::vector<char> skin =
+      detail::on_outermost_piece(body.nodes, detail::boundary_triangles(body));
+  for (Index node = 0; node < detail::count(body.nodes); ++node)
+    REQUIRE((skin[node] != 0) == (std::abs(body.nodes[node].norm() - 30) < 1e-6));
+}
+
 TEST_CASE("a motion that leaves no room is refused", "[torso][mpi]") {
   const Heart heart(ball(10, 3), {}, World());
   CHECK_THROWS_WITH(following(torso(), heart.moved({.translate = {22, 0, 0}})),

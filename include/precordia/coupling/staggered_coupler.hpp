@@ -47,9 +47,9 @@ class StaggeredCoupler {
     gap_ = interface.gap;
     ep_.embed([&](DistributedMatrix bulk) {
       if constexpr (requires { torso_.loads_heart(); })
-        detail::anatomy_of(heart).require_joined_pieces(
-            torso_.loads_heart() ? detail::nodes_read(interface, heart.mesh())
-                                 : std::vector<Index>());
+        detail::anatomy_of(heart).pieces().require_joined(
+            heart.mesh(), torso_.loads_heart() ? detail::nodes_read(interface, heart.mesh())
+                                               : std::vector<Index>());
       Medium medium = torso_.medium(std::move(bulk), interface);
       tolerance_ = medium.limits.tolerance;
       return medium;
@@ -113,17 +113,13 @@ class StaggeredCoupler {
   /// In mV, on the heart's unknowns, with zero mean over the myocardium.
   [[nodiscard]] const Vector& extracellular_potential() {
     forget_if_changed(ep_.source());
-    if (!heart_solved_) extracellular_ = on_heart(Fields(source_));
-    heart_solved_ = true;
-    return extracellular_.values();
+    return solved_heart();
   }
 
   /// In mV, on the torso's unknowns.
   [[nodiscard]] const Vector& torso_potential() {
-    const Vector& on_myocardium = extracellular_potential();
-    if (!torso_solved_) torso_potential_ = on_torso(Fields(on_myocardium));
-    torso_solved_ = true;
-    return torso_potential_.values();
+    forget_if_changed(ep_.source());
+    return solved_torso();
   }
 
   /// The torso's potential for each of many saved copies of ep().source(), at far less than the
@@ -172,7 +168,7 @@ class StaggeredCoupler {
       for (Index i = 0; i < array.size(); ++i) values[i] = fields.col(i).dot(source);
     } else {
       array.forward_solves += torso_solved_ ? 0 : 1;
-      values = array.sample(torso_potential());
+      values = array.sample(solved_torso());
     }
     detail::reduce(ep_.space().communicator(),
                    {values.data(), static_cast<std::size_t>(values.size())}, MPI_SUM);
@@ -213,6 +209,18 @@ class StaggeredCoupler {
     if (detail::minimum(ep_.space().communicator(), same ? 1 : 0) > 0) return;
     source_ = std::move(source);
     heart_solved_ = torso_solved_ = false;
+  }
+
+  [[nodiscard]] const Vector& solved_heart() {
+    if (!heart_solved_) extracellular_ = on_heart(Fields(source_));
+    heart_solved_ = true;
+    return extracellular_.values();
+  }
+
+  [[nodiscard]] const Vector& solved_torso() {
+    if (!torso_solved_) torso_potential_ = on_torso(Fields(solved_heart()));
+    torso_solved_ = true;
+    return torso_potential_.values();
   }
 
   [[nodiscard]] detail::Montage& own(ElectrodeArray& electrodes) const {

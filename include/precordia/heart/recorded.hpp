@@ -85,7 +85,7 @@ class Recorded {
                           : detail::anatomy_of(heart).space(params.tissue.order)),
         recording_(params.recording),
         node_count_(detail::count(detail::anatomy_of(heart).input().nodes)),
-        used_nodes_(detail::anatomy_of(heart).used_nodes()),
+        used_nodes_(detail::anatomy_of(heart).pieces().used_nodes()),
         name_(params.name) {
     for (Index i = 0; i < detail::count(space_.points()); ++i) {
       detail::anatomy_of(heart).add_ancestors(i, detail::local_of(space_).ends[i], 1, ancestors_);

@@ -211,10 +211,9 @@ inline void tag_by_shape(Anatomy& anatomy) {
   }
   const SurfaceSearch search(heart.nodes, heart.triangles);
   Mesh& torso = anatomy.torso;
-  const std::vector<Index> piece = connected_parts(count(torso.nodes), torso.triangles);
-  const Index outside = piece[outermost_node(torso.nodes, torso.triangles)];
+  const std::vector<char> skin = on_outermost_piece(torso.nodes, torso.triangles);
   for (Index t = 0; t < count(torso.triangles); ++t) {
-    if (torso.triangle_tags[t] != plain || piece[torso.triangles[t][0]] == outside) continue;
+    if (torso.triangle_tags[t] != plain || skin[torso.triangles[t][0]] != 0) continue;
     torso.triangle_tags[t] =
         heart.triangle_tags[search.closest(centroid(torso.nodes, torso.triangles[t])).triangle];
   }

@@ -95,10 +95,9 @@ class TorsoDeformation {
         comm_(std::move(comm)),
         places_(mesh_.nodes.size(), Place::interior) {
     boundary_ = boundary_triangles(mesh_);
-    const std::vector<Index> piece = connected_parts(count(mesh_.nodes), boundary_);
-    const Index skin = piece[outermost_node(mesh_.nodes, boundary_)];
+    const std::vector<char> skin = on_outermost_piece(mesh_.nodes, boundary_);
     for (const Index node : nodes_of(boundary_))
-      places_[node] = piece[node] == skin ? Place::skin : Place::cavity;
+      places_[node] = skin[node] != 0 ? Place::skin : Place::cavity;
     for (const Tetrahedron& t : mesh_.tetrahedra) volumes_.push_back(signed_volume(mesh_.nodes, t));
   }
 

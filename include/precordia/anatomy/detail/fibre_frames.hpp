@@ -57,9 +57,9 @@ inline std::function<Frame(Index)> fibre_field(const Heart& heart, const Fibres&
   }
   if (const auto* field = std::get_if<ElementOrientations>(&fibres)) {
     const HeartAnatomy& anatomy = anatomy_of(heart);
-    const bool as_given = count(field->values) == anatomy.given_elements();
+    const bool as_given = count(field->values) == anatomy.pieces().given_elements();
     if (!as_given && field->values.size() != anatomy.input().tetrahedra.size()) {
-      throw InputError(text(heart.mesh().name, ": has ", anatomy.given_elements(),
+      throw InputError(text(heart.mesh().name, ": has ", anatomy.pieces().given_elements(),
                             " tetrahedra, but there are ", field->values.size(),
                             " fibres. Give one for each tetrahedron."));
     }
@@ -73,7 +73,7 @@ inline std::function<Frame(Index)> fibre_field(const Heart& heart, const Fibres&
     }
     return [&anatomy, field, as_given](Index element) {
       const Index coarse = anatomy.input_element(element);
-      return frame_of(field->values[as_given ? anatomy.given_element(coarse) : coarse]);
+      return frame_of(field->values[as_given ? anatomy.pieces().given_element(coarse) : coarse]);
     };
   }
   const Ventricles& ventricles =

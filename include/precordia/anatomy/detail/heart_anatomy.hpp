@@ -9,11 +9,10 @@
 #include <vector>
 
 #include "precordia/anatomy/detail/coordinates.hpp"
+#include "precordia/anatomy/detail/heart_pieces.hpp"
 #include "precordia/anatomy/detail/heart_surfaces.hpp"
 #include "precordia/anatomy/detail/surface_detection.hpp"
 #include "precordia/anatomy/detail/tag_review.hpp"
-#include "precordia/mesh/detail/pieces.hpp"
-#include "precordia/mesh/detail/tagged_part.hpp"
 #include "precordia/mesh/detail/validation.hpp"
 #include "precordia/mesh/detail/voxel_steps.hpp"
 #include "precordia/mesh/length_unit.hpp"
@@ -26,7 +25,9 @@ class HeartAnatomy {
  public:
   HeartAnatomy(Mesh mesh, const SurfaceTags& tags, Communicator comm)
       : comm_(std::move(comm)), tags_(lists_of(tags)) {
-    mesh_ = input_ = std::make_shared<Mesh>(without_specks(validated(std::move(mesh))));
+    whole_ = std::make_shared<Mesh>(validated(std::move(mesh)));
+    pieces_ = std::make_shared<HeartPieces>(*whole_, comm_);
+    mesh_ = input_ = pieces_->without_specks(whole_);
     if (!tags.empty()) surfaces_ = std::make_shared<HeartSurfaces>(tagged_surfaces(*input_, tags));
     review_unit(tags.rv ? ventricles_size : tissue_size);
   }
@@ -40,10 +41,9 @@ class HeartAnatomy {
   void refine(int times) {
     check_refinements(*mesh_, times);
     for (int i = 0; i < times; ++i) {
-      const Mesh& coarse = with_specks_ ? *with_specks_ : *mesh_;
-      mesh_ = std::make_shared<Mesh>(
-          refine_once(coarse, *splits_.emplace_back(std::make_shared<Edges>(coarse))));
-      if (with_specks_) drop_refined_specks();
+      whole_ = std::make_shared<Mesh>(
+          refine_once(*whole_, *splits_.emplace_back(std::make_shared<Edges>(*whole_))));
+      mesh_ = pieces_->without_specks(whole_);
       found_ = std::make_shared<Found>();
     }
   }
@@ -62,35 +62,10 @@ class HeartAnatomy {
 
   /// Collective. On mesh(), with the numbers that its unknowns would have beside the specks.
   [[nodiscard]] Space space(int order) const {
-    return Space(distribute(*mesh_, order, comm_, with_specks_.get()));
+    return Space(distribute(*mesh_, order, comm_, whole_ == mesh_ ? nullptr : whole_.get()));
   }
 
-  /// @name The mesh as it was given, specks included
-  /// @{
-  [[nodiscard]] Index given_elements() const { return given_->size; }
-  [[nodiscard]] Index given_element(Index element) const {
-    return given_->kept.empty() ? element : given_->kept[element];
-  }
-  [[nodiscard]] const std::vector<Index>& used_nodes() const { return given_->used_nodes; }
-  /// @}
-
-  /// Refuses a piece of the heart whose potential has nothing to be measured against. `loaded` are
-  /// the nodes of mesh() that a torso draws current from; none if the heart is insulated.
-  void require_joined_pieces(const std::vector<Index>& loaded) const {
-    if (given_->pieces < 2) return;
-    const std::vector<Piece> pieces = pieces_of(*mesh_);
-    const std::vector<Index> part = connected_parts(count(mesh_->nodes), mesh_->tetrahedra);
-    std::set<Index> joined;
-    for (const Index node : loaded) joined.insert(part[node]);
-    if (loaded.empty()) joined.insert(pieces.front().node);
-    for (const Piece& piece : pieces) {
-      if (joined.contains(piece.node)) continue;
-      throw InputError(text(input_->name, ": has a separate piece of ", rounded(piece.volume),
-                            " mm³ at ", place_of(*mesh_, piece),
-                            " mm, whose extracellular potential is undefined. Remove it, join it "
-                            "to the rest, or let a two-way torso touch it."));
-    }
-  }
+  [[nodiscard]] const HeartPieces& pieces() const { return *pieces_; }
 
   /// Appends a row that interpolates, from the input's nodes, midway between two nodes of the mesh.
   void add_ancestors(Index row, const Edge& ends, double weight,
@@ -113,14 +88,16 @@ class HeartAnatomy {
     if (!found_->ventricles && found_->failure.empty()) {
       try {
         require_volume(*input_, "finding the ventricles");
+        const ClosedSurface surface(*input_);
         if (surfaces_) {
-          for (const std::string& warning : review_of_tags(*input_, tags_)) warn_once(warning);
+          for (const std::string& warning : review_of_tags(*input_, surface, tags_))
+            warn_once(warning);
         }
         found_->ventricles = find_coordinates(
             *input_, surfaces_ ? *surfaces_ : detect_surfaces(*input_), comm_, mirrored_);
         for (const auto& edges : splits_) found_->ventricles->refine(edges->all());
         review_pinholes(found_->ventricles->pinholes);
-        review_steps();
+        review_steps(surface);
       } catch (const InputError& error) {
         if (surfaces_) throw;
         found_->failure = error.what();
@@ -159,61 +136,13 @@ class HeartAnatomy {
     std::string failure;
   };
 
-  struct Given {
-    Index size = 0;
-    std::vector<Index> kept;  ///< the number of each tetrahedron that is kept; empty if all are
-    std::vector<Index> used_nodes;
-    Index pieces = 0;  ///< that are kept
-  };
-
   /// Copies of a heart share what has been said of it.
   void warn_once(const std::string& warning) const {
     if (said_->insert(warning).second) comm_.warn(warning);
   }
 
-  /// Segmentations leave specks, which no wave reaches and whose potential is undefined.
-  [[nodiscard]] Mesh without_specks(Mesh mesh) {
-    constexpr double largest_speck = 0.002;  // of the largest piece's volume
-    const std::vector<Piece> pieces = pieces_of(mesh);
-    const auto specks = std::ranges::find_if(pieces, [&pieces](const Piece& piece) {
-      return piece.volume < largest_speck * pieces.front().volume;
-    });
-    *given_ = {count(mesh.tetrahedra),
-               {},
-               nodes_of(mesh.tetrahedra),
-               static_cast<Index>(specks - pieces.begin())};
-    if (given_->pieces > 1) {
-      comm_.warn(
-          text(mesh.name, ": is in ", given_->pieces, " separate pieces, the second largest at ",
-               place_of(mesh, pieces[1]),
-               " mm. No wave passes between them. Join them in the mesh, unless that is meant."));
-    }
-    if (specks == pieces.end()) return mesh;
-    const auto others = pieces.end() - specks - 1;
-    comm_.warn(text(mesh.name, ": has a separate piece of ", rounded(specks->volume), " mm³ at ",
-                    place_of(mesh, *specks), " mm",
-                    others > 0 ? text(", and ", others, " more that are no larger") : "",
-                    ". Such specks are left out of the run. Remove them from the mesh."));
-    for (auto piece = pieces.begin(); piece != specks; ++piece)
-      given_->kept.insert(given_->kept.end(), piece->elements.begin(), piece->elements.end());
-    std::ranges::sort(given_->kept);
-    with_specks_ = std::make_shared<Mesh>(mesh);
-    return with_elements(std::move(mesh), given_->kept);
-  }
-
-  /// Specks are refined with the rest, so that leaving them out changes no node's number.
-  void drop_refined_specks() {
-    with_specks_ = mesh_;
-    const Index children = 1 << (3 * splits_.size());
-    std::vector<Index> kept;
-    for (const Index parent : given_->kept) {
-      for (Index k = 0; k < children; ++k) kept.push_back(parent * children + k);
-    }
-    mesh_ = std::make_shared<Mesh>(with_elements(*with_specks_, kept));
-  }
-
-  void review_steps() const {
-    const std::optional<double> size = voxel_size(*input_);
+  void review_steps(const ClosedSurface& surface) const {
+    const std::optional<double> size = voxel_size(surface);
     if (!size) return;
     warn_once(text(input_->name, ": its whole surface is a staircase of voxels of ",
                    rounded(*size, 2),
@@ -233,8 +162,9 @@ class HeartAnatomy {
   Communicator comm_;
   TagLists tags_;
   bool mirrored_ = false;
-  std::shared_ptr<Given> given_ = std::make_shared<Given>();
-  std::shared_ptr<const Mesh> with_specks_;  // refined like mesh_; null if there are none
+  std::shared_ptr<const HeartPieces> pieces_;
+  std::shared_ptr<const Mesh>
+      whole_;  // mesh_ with its specks, which are refined too so that no node changes its number
   std::shared_ptr<const Mesh> input_;
   std::shared_ptr<const Mesh> mesh_;
   std::vector<std::shared_ptr<const Edges>> splits_;

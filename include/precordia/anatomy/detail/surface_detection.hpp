@@ -25,7 +25,8 @@ namespace precordia::detail {
   const bool tagged = !mesh.tetrahedra.empty() && has_tags(mesh.triangle_tags) &&
                       std::isnormal(extent_of(mesh.nodes));
   throw InputError(text(mesh.name, ": cannot find the heart's surfaces from its shape: ", finding,
-                        ". ", wanted, tagged ? TagShapes(mesh, {}).advice() : ""));
+                        ". ", wanted,
+                        tagged ? TagShapes(mesh, ClosedSurface(mesh), {}).advice() : ""));
 }
 
 /// The parts of a heart's boundary while they are being found. What is in none is epicardium.

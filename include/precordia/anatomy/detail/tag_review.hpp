@@ -85,8 +85,9 @@ inline std::string surfaces_confused(const TagShapes& shapes, const TagLists& li
 }
 
 /// Throws if the tags cannot be right, and gives a warning for each way in which they are doubtful.
-inline std::vector<std::string> review_of_tags(const Mesh& mesh, const TagLists& lists) {
-  const TagShapes shapes(mesh, lists);
+inline std::vector<std::string> review_of_tags(const Mesh& mesh, const ClosedSurface& surface,
+                                               const TagLists& lists) {
+  const TagShapes shapes(mesh, surface, lists);
   require_sides(mesh, shapes, lists);
   std::vector<std::string> warnings;
   for (const std::string& doubt :

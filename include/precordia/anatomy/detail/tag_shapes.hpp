@@ -31,8 +31,8 @@ class TagShapes {
   };
 
   /// `named` settles the tag of a triangle that has several.
-  TagShapes(const Mesh& mesh, const TagLists& named)
-      : surface_(mesh),
+  TagShapes(const Mesh& mesh, const ClosedSurface& surface, const TagLists& named)
+      : surface_(surface),
         caster_(mesh.nodes, surface_.triangles),
         views_(mesh.nodes, surface_, caster_, std::clamp(30'000 / surface_.size(), 1, 64)),
         tags_(surface_tags_of(mesh, surface_.triangles, named)) {
@@ -126,7 +126,7 @@ class TagShapes {
     return set;
   }
 
-  ClosedSurface surface_;
+  const ClosedSurface& surface_;
   RayCaster caster_;
   SurfaceViews views_;  // refers to surface_
   std::vector<int> tags_;

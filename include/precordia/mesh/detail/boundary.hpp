@@ -1,6 +1,8 @@
 #pragma once
 
+#include <Eigen/Geometry>
 #include <algorithm>
+#include <map>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -90,11 +92,20 @@ std::vector<Index> nodes_of(const std::vector<std::array<Index, Corners>>& cells
   return nodes;
 }
 
-/// A node on the outermost piece of a surface.
-inline Index outermost_node(const std::vector<Point>& nodes,
-                            const std::vector<Triangle>& triangles) {
-  return std::ranges::max(nodes_of(triangles), {},
-                          [&nodes](Index node) { return nodes[node].x(); });
+/// For each node, whether it is on the widest piece of a surface. That piece encloses the cavities,
+/// and no speck beside it can be taken for it.
+inline std::vector<char> on_outermost_piece(const std::vector<Point>& nodes,
+                                            const std::vector<Triangle>& triangles) {
+  const std::vector<Index> piece = connected_parts(count(nodes), triangles);
+  std::map<Index, Eigen::AlignedBox3d> boxes;
+  for (const Index node : nodes_of(triangles)) boxes[piece[node]].extend(nodes[node]);
+  const auto widest = std::ranges::max_element(
+      boxes, {}, [](const auto& box) { return box.second.diagonal().norm(); });
+  std::vector<char> outermost(nodes.size());
+  if (widest == boxes.end()) return outermost;
+  for (Index node = 0; node < count(nodes); ++node)
+    outermost[node] = piece[node] == widest->first ? 1 : 0;
+  return outermost;
 }
 
 }  // namespace precordia::detail

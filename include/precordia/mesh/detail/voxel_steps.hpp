@@ -10,8 +10,7 @@ namespace precordia::detail {
 /// The size of the steps, if a mesh's boundary is a staircase of voxels, in any axes. Nearly all
 /// its edges are then flat or square, and many of the square ones are grooves, which a box has none
 /// of.
-inline std::optional<double> voxel_size(const Mesh& mesh) {
-  const ClosedSurface surface(mesh);
+inline std::optional<double> voxel_size(const ClosedSurface& surface) {
   double all = 0, oblique = 0, grooves = 0, groove_count = 0;
   for (Index edge = 0; edge < count(surface.lengths); ++edge) {
     const double bend = surface.bend(edge) / degree;

@@ -35,15 +35,13 @@ inline std::vector<int> add_faces(const std::vector<Point>& nodes,
   return faces;
 }
 
-/// The piece of a surface that reaches furthest out, as a set of the complex's triangles.
+/// The widest piece of a surface, as a set of the complex's triangles.
 inline std::vector<char> outer_shell(const SurfaceComplex& complex, Index surface) {
   const Mesh& mesh = complex.mesh;
-  const std::vector<Triangle> own = complex.triangles_of(surface);
-  const std::vector<Index> piece = connected_parts(count(mesh.nodes), own);
-  const Index outermost = piece[outermost_node(mesh.nodes, own)];
+  const std::vector<char> outermost = on_outermost_piece(mesh.nodes, complex.triangles_of(surface));
   std::vector<char> shell(mesh.triangles.size());
   for (Index t = 0; t < count(shell); ++t)
-    shell[t] = complex.owns(surface, t) && piece[mesh.triangles[t][0]] == outermost ? 1 : 0;
+    shell[t] = complex.owns(surface, t) && outermost[mesh.triangles[t][0]] != 0 ? 1 : 0;
   return shell;
 }
 

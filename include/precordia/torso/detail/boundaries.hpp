@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <map>
 #include <set>
 #include <vector>
 
@@ -19,14 +18,8 @@ struct TorsoBoundaries {
 /// the given tags or, if there are none, is all the rest.
 inline TorsoBoundaries torso_boundaries(const Mesh& mesh, const Surface& boundary,
                                         const std::vector<int>& tags) {
-  const std::vector<Index> piece = connected_parts(count(boundary.nodes), boundary.triangles);
-  std::map<Index, Eigen::AlignedBox3d> boxes;
-  for (const Index node : nodes_of(boundary.triangles))
-    boxes[piece[node]].extend(boundary.nodes[node]);
-  const Index outermost = std::ranges::max_element(boxes, {}, [](const auto& box) {
-                            return box.second.diagonal().norm();
-                          })->first;
-  const auto outside = [&](Index t) { return piece[boundary.triangles[t][0]] == outermost; };
+  const std::vector<char> outermost = on_outermost_piece(boundary.nodes, boundary.triangles);
+  const auto outside = [&](Index t) { return outermost[boundary.triangles[t][0]] != 0; };
 
   std::vector<Triangle> faces = boundary.triangles;
   for (Index& node : faces | std::views::join) node = boundary.numbers[node];

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "precordia/core/signals.hpp"
+#include "precordia/io/table/detail/signal_columns.hpp"
 #include "precordia/io/table/detail/table.hpp"
 #include "precordia/io/table/formats.hpp"
 #include "precordia/mesh/detail/field_names.hpp"
@@ -73,14 +74,7 @@ class SampleGrid {
     if (labelled_ || table_.header().cells.empty()) return false;
     if (rows_.empty() && !is_remark(row[column])) kept_.push_back(column);
     if (std::ranges::count(kept_, column) > 0) return false;
-    if (cell_number(row[column]))
-      table_.fail({.line = first_line_}, table_.column_name(column),
-                  " has no number here, but has ", in_quotes(row[column]), " on line ", row.line,
-                  ": give it one in every row.");
-    const bool states_unit =
-        !format_.unit && unit_size(column_voltages, cell_unit(row[column])).value_or(1) != 1;
-    if (states_unit)
-      table_.fail(row, "move the unit ", in_quotes(row[column]), " to the header, as in V1_uV.");
+    require_remark(table_, format_, row, column, first_line_);
     return true;
   }
 
@@ -188,9 +182,7 @@ class SampleGrid {
     bool all_have_units = true;
     for (Index i = first; i < count(traces); ++i) {
       std::string name = traces[i].name;
-      std::optional<double> scale = take_voltage_unit(name);
-      if (!scale) scale = unit_size(column_voltages, traces[i].unit);
-      if (format_.unit) scale = size_of(format_.unit);
+      const std::optional<double> scale = signal_scale(table_, format_, name, traces[i].unit);
       all_have_units = all_have_units && scale;
       signals.values.col(i - first) =
           scale.value_or(1) * Eigen::Map<const Eigen::VectorXd>(traces[i].values.data(), samples);

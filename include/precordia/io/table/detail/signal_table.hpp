@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "precordia/core/signals.hpp"
+#include "precordia/io/table/detail/signal_columns.hpp"
 #include "precordia/io/table/detail/table.hpp"
 #include "precordia/io/table/formats.hpp"
 
@@ -52,7 +53,8 @@ class SignalTable {
       for (const Column& column : columns_) {
         values.push_back(table_.number(row, column.index, column.scale));
       }
-      check_remarks(row);
+      for (const std::size_t column : remarks_)
+        require_remark(table_, format_, row, column, first_);
     } while (table_.next(row));
     using ByRow = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
     signals.values = Eigen::Map<const ByRow>(values.data(), count(signals.times), count(columns_));
@@ -102,13 +104,8 @@ class SignalTable {
         first_ = first.line;
         continue;
       }
-      std::optional<double> scale = take_voltage_unit(name);
-      if (const std::string_view unit = table_.units()[column]; !scale && !unit.empty()) {
-        scale = unit_size(column_voltages, cell_unit(unit));
-        if (!scale)
-          table_.fail(table_.units(), in_quotes(unit), " is no potential: use mV, uV or V.");
-      }
-      if (format_.unit) scale = size_of(format_.unit);
+      const std::optional<double> scale =
+          signal_scale(table_, format_, name, table_.units()[column]);
       if (name.empty()) table_.fail(header, table_.column_name(column), " needs a name.");
       if (!seen.insert(name).second) {
         table_.fail(header, "two columns are named ", in_quotes(name), ": rename or remove one.");
@@ -120,20 +117,6 @@ class SignalTable {
     if (names.empty()) table_.fail(first, "the row has no number beside its time: add a signal.");
     if (!all_have_units) table_.refuse_mention_of(column_voltages, "time_ms,V1_uV,V2_uV");
     return names;
-  }
-
-  /// A column is left out only if it has no number in any row.
-  void check_remarks(const TableRow& row) const {
-    for (const std::size_t column : remarks_) {
-      if (column >= row.cells.size()) break;
-      if (!format_.unit && unit_size(column_voltages, cell_unit(row[column])).value_or(1) != 1 &&
-          ColumnHeading(table_.header()[column]).quantity.starts_with("unit")) {
-        table_.fail(row, "move the unit ", in_quotes(row[column]), " to the header, as in V1_uV.");
-      }
-      if (!cell_number(row[column])) continue;
-      table_.fail({.line = first_}, table_.column_name(column), " has no number here, but has ",
-                  in_quotes(row[column]), " on line ", row.line, ": give it one in every row.");
-    }
   }
 
   Table table_;
