@@ -3,6 +3,7 @@
 // Leads, measurements and comparisons, with their tables and reports. It needs no MPI.
 
 #include "precordia/core/version.hpp"
+#include "precordia/ecg/beats.hpp"
 #include "precordia/ecg/comparison.hpp"
 #include "precordia/ecg/leads.hpp"
 #include "precordia/ecg/measurements.hpp"

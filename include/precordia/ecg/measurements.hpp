@@ -6,6 +6,7 @@
 #include <numbers>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "precordia/core/detail/text.hpp"
@@ -99,6 +100,40 @@ inline std::optional<double> frontal_axis(const Signals& qrs) {
   return std::atan2(y, x) / degree;
 }
 
+inline Measurements intervals_of(const Beat& beat) {
+  Measurements result{.qrs_onset = beat.onset, .qrs_offset = beat.offset};
+  if (beat.offset) result.qrs_duration = *beat.offset - beat.onset;
+  if (beat.t_end) result.qt = *beat.t_end - beat.onset;
+  return result;
+}
+
+/// `leads` are the 12, in their usual order.
+inline Measurements measurements_of(Signals leads, const Beat& beat) {
+  Measurements result = intervals_of(beat);
+  if (!beat.offset) return result;
+
+  const double offset = *beat.offset;
+  leads.values.rowwise() -= signals_at(leads, beat.onset);
+  const Signals qrs = excerpt(leads, beat.onset, offset);
+  result.frontal_axis = frontal_axis(qrs);
+  result.largest_deflection = qrs.values.cwiseAbs().maxCoeff();
+  for (Index lead = 0; lead < 12; ++lead) result.leads.push_back(qrs_waves(qrs, lead));
+
+  if (const double st_time = offset + 60; st_time <= leads.times.back()) {
+    const Eigen::RowVectorXd levels = signals_at(leads, st_time);
+    for (Index lead = 0; lead < 12; ++lead) result.leads[lead].st = levels[lead];
+  }
+  if (beat.t_end) {
+    const Signals wave = excerpt(leads, (2 * offset + *beat.t_end) / 3, *beat.t_end);
+    for (Index lead = 0; lead < 12; ++lead) {
+      Eigen::Index extreme = 0;
+      wave.values.col(lead).cwiseAbs().maxCoeff(&extreme);
+      result.leads[lead].t = wave.values(extreme, lead);
+    }
+  }
+  return result;
+}
+
 }  // namespace detail
 
 /// Measures the last complete beat of a 12-lead ECG that has no P waves, little noise, and a sample
@@ -109,32 +144,7 @@ inline Measurements measure(const Signals& twelve_leads) {
   Signals leads = detail::standard_columns(twelve_leads);
   const auto beat = detail::last_complete_beat(detail::delineate(leads));
   if (!beat) return {};
-  Measurements result{.qrs_onset = beat->onset};
-  if (!beat->offset) return result;
-
-  const double offset = *beat->offset;
-  leads.values.rowwise() -= detail::signals_at(leads, beat->onset);
-  const Signals qrs = detail::excerpt(leads, beat->onset, offset);
-  result.qrs_offset = offset;
-  result.qrs_duration = offset - beat->onset;
-  result.frontal_axis = detail::frontal_axis(qrs);
-  result.largest_deflection = qrs.values.cwiseAbs().maxCoeff();
-  for (Index lead = 0; lead < 12; ++lead) result.leads.push_back(detail::qrs_waves(qrs, lead));
-
-  if (const double st_time = offset + 60; st_time <= leads.times.back()) {
-    const Eigen::RowVectorXd levels = detail::signals_at(leads, st_time);
-    for (Index lead = 0; lead < 12; ++lead) result.leads[lead].st = levels[lead];
-  }
-  if (beat->t_end) {
-    result.qt = *beat->t_end - beat->onset;
-    const Signals wave = detail::excerpt(leads, (2 * offset + *beat->t_end) / 3, *beat->t_end);
-    for (Index lead = 0; lead < 12; ++lead) {
-      Eigen::Index extreme = 0;
-      wave.values.col(lead).cwiseAbs().maxCoeff(&extreme);
-      result.leads[lead].t = wave.values(extreme, lead);
-    }
-  }
-  return result;
+  return detail::measurements_of(std::move(leads), *beat);
 }
 
 }  // namespace precordia

@@ -8,21 +8,12 @@
 
 #include "precordia/core/detail/signal_scales.hpp"
 #include "precordia/ecg/comparison.hpp"
+#include "precordia/ecg/detail/limb_leads.hpp"
 #include "precordia/ecg/measurements.hpp"
 
 namespace precordia::detail {
 
-/// The limb leads come from three electrodes, so two of them fix the other four.
 inline std::optional<std::string> doubt_about_limb_leads(const Signals& ecg) {
-  struct Law {
-    const char* lead;
-    double of_first, of_second;
-    const char* formula;
-  };
-  constexpr std::array<Law, 4> laws{{{"III", -1, 1, "II - I"},
-                                     {"aVR", -0.5, -0.5, "-(I + II)/2"},
-                                     {"aVL", 1, -0.5, "I - II/2"},
-                                     {"aVF", -0.5, 1, "II - I/2"}}};
   constexpr double allowed = 0.1;  // of the larger of I and II: rounding and filters give less
   const auto trace = [&ecg](const char* name) -> std::optional<Eigen::VectorXd> {
     const auto column = find_name(ecg.names, name);
@@ -33,13 +24,13 @@ inline std::optional<std::string> doubt_about_limb_leads(const Signals& ecg) {
   if (!first || !second) return std::nullopt;
   const double size = std::max(first->norm(), second->norm());
   std::vector<std::string> broken;
-  for (const Law& law : laws) {
-    const auto lead = trace(law.lead);
+  for (const LimbLead& law : derived_limb_leads) {
+    const auto lead = trace(law.name);
     const double miss =
         lead && size > 0 ? (*lead - law.of_first * *first - law.of_second * *second).norm() / size
                          : 0;
     if (miss > allowed)
-      broken.push_back(text(law.lead, " is ", rounded(100 * miss, 2), "% from ", law.formula));
+      broken.push_back(text(law.name, " is ", rounded(100 * miss, 2), "% from ", law.formula));
   }
   if (broken.empty()) return std::nullopt;
   return text(": its limb leads break Einthoven's law: ", listed(broken),
