@@ -10,6 +10,13 @@ foreach(example 01_first_ecg 02_own_meshes 03_own_ionic_model 04_own_transfer 05
 endforeach()
 
 if(TARGET precordia::cases)
+  # The code of cases is slow to compile, so this example has it built once, in parallel.
+  add_library(compiled_cases STATIC)
+  target_link_libraries(compiled_cases PUBLIC precordia::cases)
+  precordia_compile_cases(compiled_cases)
+  add_executable(08_fit_an_ecg 08_fit_an_ecg.cpp)
+  target_link_libraries(08_fit_an_ecg PRIVATE compiled_cases)
+
   add_executable(06_run_a_case 06_run_a_case.cpp)
   target_link_libraries(06_run_a_case PRIVATE precordia::cases)
 endif()

@@ -20,6 +20,7 @@ struct Arguments {
   bool resume = false;
   bool overwrite = false;
   bool json = false;
+  int group = 1;
 
   std::string cell;
   std::string integrator = integrator_names().front();
@@ -35,15 +36,17 @@ struct Arguments {
   }
 };
 
-// Every rank calls these four.
+// Every rank calls these five.
 void demo_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void run_command(const Arguments& arguments, const Communicator& comm, Console& console);
+void fit_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void check_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void mesh_command(const Arguments& arguments, const Communicator& comm, Console& console);
 
-// Rank 0 alone calls these three.
+// Rank 0 alone calls these four.
 void info_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void cell_command(const Arguments& arguments, const Communicator& comm, Console& console);
+void measure_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void compare_command(const Arguments& arguments, const Communicator& comm, Console& console);
 
 }  // namespace precordia::cli

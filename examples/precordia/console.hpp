@@ -7,6 +7,7 @@
 #include <chrono>
 #include <cstdio>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "precordia/core/communicator.hpp"
@@ -59,6 +60,15 @@ class Console {
     bar_shown_ = true;
   }
 
+  /// Shows how far a stage of a fit has come: at its start and end, and every few seconds between.
+  void stage(std::string_view name, double fraction) {
+    const double now = seconds();
+    if (name == stage_ && fraction < 1 && now - shown_ < 3) return;
+    stage_ = name;
+    shown_ = now;
+    say(fmt::format("{}: {:.0f}%, after {}", name, 100 * fraction, duration(now)));
+  }
+
   static std::string duration(double seconds) {
     if (seconds < 120) return fmt::format("{:.0f} s", seconds);
     return seconds < 7200 ? fmt::format("{:.0f} min", seconds / 60)
@@ -73,6 +83,7 @@ class Console {
   double shown_ = 0;
   double from_ = 0;
   int tenths_ = 0;
+  std::string stage_;
   std::chrono::steady_clock::time_point created_ = std::chrono::steady_clock::now();
 };
 

@@ -44,11 +44,12 @@ void add_settings(CLI::App& command, Arguments& options) {
       ->allow_extra_args(false);
 }
 
-void add_output(CLI::App& command, Arguments& options) {
+void add_output(CLI::App& command, Arguments& options, bool resumable = true) {
   command.add_option("--out", options.out, "The folder for the results (default: out)")
       ->type_name("DIR");
   CLI::Option* overwrite = command.add_flag("--overwrite", options.overwrite,
                                             "Replace the results that are in the folder");
+  if (!resumable) return;
   command.add_flag("--resume", options.resume, "Go on from the folder's checkpoint")
       ->excludes(overwrite);
 }
@@ -104,7 +105,8 @@ void add_meshing(CLI::App& command, Arguments& options) {
   command.add_flag("--overwrite", options.overwrite, "Replace the meshes that are in the folder");
 }
 
-void add_format(CLI::App& command, SignalFormat& format) {
+/// `file` is the argument that the options describe.
+void add_format(CLI::App& command, SignalFormat& format, const std::string& file) {
   const std::map<std::string, VoltageUnit> voltages{
       {"mV", VoltageUnit::millivolt}, {"uV", VoltageUnit::microvolt}, {"V", VoltageUnit::volt}};
   const std::map<std::string, TimeUnit> times{
@@ -113,20 +115,20 @@ void add_format(CLI::App& command, SignalFormat& format) {
       .add_option_function<std::string>(
           "--unit",
           [&format, voltages](const std::string& name) { format.unit = voltages.at(name); },
-          "The unit of A's potentials (default: mV)")
+          "The unit of " + file + "'s potentials (default: mV)")
       ->transform(CLI::IsMember({"mV", "uV", "V"}, CLI::ignore_case));
   command
       .add_option_function<std::string>(
           "--time-unit",
           [&format, times](const std::string& name) { format.time_unit = times.at(name); },
-          "The unit of A's times")
+          "The unit of " + file + "'s times")
       ->check(CLI::IsMember({"ms", "s", "us"}));
   command
       .add_option_function<double>(
           "--rate", [&format](double rate) { format.rate = rate; },
-          "A's sampling rate, if it has no times")
+          file + "'s sampling rate, if it has no times")
       ->type_name("HZ");
-  command.add_option("--names", format.names, "A's leads in order, if it has no names")
+  command.add_option("--names", format.names, file + "'s leads in order, if it has no names")
       ->delimiter(',')
       ->type_name("I,II,...")
       ->allow_extra_args(false);
@@ -169,6 +171,14 @@ void add_commands(CLI::App& app, Arguments& o, const Communicator& comm, Console
   add_settings(*run, o);
   add_output(*run, o);
 
+  CLI::App* fit =
+      add("fit", "Fit a case's heart to a measured ECG or body-surface map", fit_command);
+  fit->add_option("CASE", o.first, "A TOML case file")->required();
+  fit->add_option("--ecg", o.second, "A table or a WFDB record")->type_name("FILE")->required();
+  add_settings(*fit, o);
+  add_output(*fit, o, false);
+  add_format(*fit, o.format, "FILE");
+
   CLI::App* check = add("check", "Read and validate a case, and print its sizes", check_command);
   check->add_option("CASE", o.first, "A TOML case file")->required();
   add_settings(*check, o);
@@ -197,7 +207,16 @@ void add_commands(CLI::App& app, Arguments& o, const Communicator& comm, Console
           on_first_rank(compare_command));
   compare->add_option("A", o.first, "The reference, as a table or a WFDB record")->required();
   compare->add_option("B", o.second, "The signals to judge")->required();
-  add_format(*compare, o.format);
+  add_format(*compare, o.format, "A");
+
+  CLI::App* measure =
+      add("measure", "Find the beats of a recorded or simulated ECG, and measure their median",
+          on_first_rank(measure_command));
+  measure->add_option("ECG", o.first, "A table or a WFDB record")->required();
+  measure->add_option("--group", o.group, "The kind of beat to measure (default: 1, the commonest)")
+      ->type_name("N");
+  measure->add_flag("--json", o.json, "Print JSON");
+  add_format(*measure, o.format, "ECG");
 }
 
 int run_program(int argc, char** argv, const Environment& environment) {

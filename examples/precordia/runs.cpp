@@ -82,6 +82,21 @@ void run_command(const Arguments& arguments, const Communicator& comm, Console& 
   conclude(run_case(study, comm, options_of(arguments, console)), arguments, console);
 }
 
+void fit_command(const Arguments& arguments, const Communicator& comm, Console& console) {
+  const Case study = case_of(arguments, comm);
+  console.say(fmt::format("Fitting {} to {} {}", arguments.first.string(),
+                          arguments.second.string(), on_ranks(comm)));
+  const FitOptions options{
+      options_of(arguments, console), arguments.format,
+      [&console](std::string_view stage, double fraction) { console.stage(stage, fraction); }};
+  const FitResults results = fit_case(study, arguments.second, comm, options);
+  if (!results.run.completed)
+    throw Error(fmt::format("stopped by a signal. The fitted case is in {}, and can be run.",
+                            (arguments.out / "fitted.toml").string()));
+  for (const auto& [name, value] : results.facts) console.say(fmt::format("{}: {}", name, value));
+  conclude(results.run, arguments, console);
+}
+
 void check_command(const Arguments& arguments, const Communicator& comm, Console& console) {
   const CaseReview review = check_case(case_of(arguments, comm), comm);
   for (const auto& [name, value] : review.facts)

@@ -74,6 +74,13 @@ void cell_command(const Arguments& arguments, const Communicator& /*comm*/, Cons
   }
 }
 
+void measure_command(const Arguments& arguments, const Communicator& comm, Console& console) {
+  const FileMeasurements found =
+      measure_file(arguments.first, arguments.format, arguments.group,
+                   [&comm](const std::string& warning) { comm.warn(warning); });
+  console.print(arguments.json ? found.json : found.table);
+}
+
 void compare_command(const Arguments& arguments, const Communicator& comm, Console& console) {
   const auto [result, whole, table] =
       compare_files(arguments.first, arguments.second, arguments.format,

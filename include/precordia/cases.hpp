@@ -5,6 +5,7 @@
 #include "precordia/cases/case.hpp"
 #include "precordia/cases/cell_names.hpp"
 #include "precordia/cases/files.hpp"
+#include "precordia/cases/fit.hpp"
 #include "precordia/cases/meshing.hpp"
 #include "precordia/cases/run.hpp"
 #include "precordia/core/environment.hpp"
@@ -12,8 +13,10 @@
 
 #ifndef PRECORDIA_COMPILED_CASES
 #include "precordia/cases/detail/units/cells.hpp"
+#include "precordia/cases/detail/units/fitting.hpp"
 #include "precordia/cases/detail/units/hearts.hpp"
 #include "precordia/cases/detail/units/inputs.hpp"
+#include "precordia/cases/detail/units/measuring.hpp"
 #include "precordia/cases/detail/units/meshing.hpp"
 #include "precordia/cases/detail/units/reading.hpp"
 #include "precordia/cases/detail/units/running.hpp"

@@ -108,7 +108,7 @@ void check_points(const Path& path) {
 }
 
 void check_settings(const Case& study) {
-  require(detail::read_settings(detail::source_of(study), true).reported.starts_with('{'));
+  require(detail::read_settings(detail::source_of(study), true, true).reported.starts_with('{'));
 }
 
 void check_case_file(const Path& path) { check_settings(Case(detail::read_text(path), path)); }
@@ -121,6 +121,11 @@ surfaces = { epi = [1, 6], lv = 2, rv = "rv.surf", file = "f.xdmf" }
 rotate = { axis = [0, 0, 1], degrees = 5 }
 prepace = { beats = 2 }
 fast_layer = { thickness = 2 }
+speed_map = { points = [{ at = [0, 0, 0], factor = 2 }, { at = [9, 0, 0], factor = 1 }], width = 4 }
+parameter_map = { points = [{ at = [0, 0, 0], factor = 2 }], powers = { g_ks = 1 } }
+[fit]
+kind = "focal"
+leave_out = "V1,V2"
 [[stimulus]]
 centre = { ventricle = "rv", apicobasal = 0.5, rotational = 10 }
 radius = 4

@@ -62,9 +62,9 @@ class Package(ProgramTest):
             self.assertTrue((out / "bspm.xdmf").exists())
 
     def test_examples(self):
-        """Those that are the same as a released one are left to its test."""
+        """Those that are the same as a released one are left to its test, and the fit to the program's tests."""
         released = {path.read_bytes() for path in (RELEASED / "examples").glob("*.cpp")}
-        built = self.build_against_installed(SOURCE / "examples", [path.stem for path in (SOURCE / "examples").glob("*.cpp") if path.read_bytes() not in released])
+        built = self.build_against_installed(SOURCE / "examples", [path.stem for path in (SOURCE / "examples").glob("*.cpp") if path.read_bytes() not in released and "fit" not in path.stem])
 
         sample = SOURCE / "tests" / "program" / "stored" / "1-torso"
         out = self.fresh()

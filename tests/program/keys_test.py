@@ -14,12 +14,15 @@ STIMULUS = "stimulus = [{ box = [[0, 0, 0], [1, 2, 2]] }]\n"
 BAR = "heart = { mesh = 'bar.vtk', tags = 1, fibres = [1, 0, 0], cell = 'mitchell-schaeffer' }\n"
 HEART = "heart = { mesh = 'ventricles.vtk', model = 'eikonal', cell = 'mitchell-schaeffer', surfaces = { epi = 1, lv = 2, rv = 3, base = 4 } }\n"
 SITE = "centre = { apicobasal = 0.5, rotational = 20 }, radius = 12"
+SITES = "[{ centre = [-25, 0, -20], radius = 12, branch = 'left' }, { centre = [25, 0, -20], radius = 12, start = 40 }]"
+MAP = "points = [{ at = [-25, 0, -20], factor = 1.2 }, { at = [25, 0, -20], factor = 0.8 }]"
 CASES = {
     "slab": COMMON + STIMULUS + "heart = { box = [6, 2, 2], spacing = 0.5, model = 'monodomain', cell = 'mitchell-schaeffer' }\ntime.end = 20\n",
     "bar": COMMON + STIMULUS + BAR.replace("tags = 1, ", "") + TORSO + "time.end = 30\nregion = [{ box = [[2, 0, 0], [4, 2, 2]], coupling = 0.8 }]\n",
     "part": COMMON + STIMULUS + BAR + TORSO.replace("0.2", "{ 1 = 0.2, 2 = 0.02 }") + "time.end = 30\n",
     "moved": COMMON + STIMULUS + BAR.replace("tags = 1", "rotate = { axis = [1, 0, 0], degrees = 3 }") + TORSO + "time.end = 20\n",
     "paced": COMMON + STIMULUS + BAR.replace("tags = 1", "prepace = { beats = 1, period = 400 }") + TORSO + "time.end = 20\n",
+    "mapped": COMMON.replace("'probes", "'wall") + HEART.replace("'eikonal'", "'monodomain'").replace("surfaces", f"early_sites = {SITES}, speed_map = {{ {MAP} }}, parameter_map = {{ {MAP}, powers = {{ tau_in = 1 }} }}, surfaces") + "time.end = 300\n",
     "vm": "output = { maps = 0, heart = 0, measured = 'measured.csv' }\nheart = { mesh = 'bar.vtk', fibres = [1, 0, 0], model = 'recorded', vm = 'field.csv' }\n" + TORSO,
     "ue": "output = { maps = 0, heart = 0 }\nheart = { mesh = 'bar.vtk', model = 'recorded', ue = 'field.csv' }\n" + TORSO,
     "sinus": COMMON.replace("'probes", "'wall") + HEART + "time.end = 300\n",
@@ -30,7 +33,7 @@ ZONE = {"centre": "[-25,0,-20]", "radius": "18", "box": "[[0,0,-60],[70,40,-15]]
 SIGNAL = {"": "other_field.csv", "_unit": "uV", "_time_unit": "s", "_rate": "250"}
 # For each case, the keys that are changed in it. Settings before the last of a list are part of the case.
 CHANGES = {
-    "slab": {"format_version": "2", "heart.box": "[7,3,3]", "heart.spacing": "1", "heart.refine": "1", "heart.order": "2", "heart.model": "eikonal", "heart.cell": "bueno-orovio",
+    "slab": {"format_version": "2", "fit": "{seed=2}", "heart.box": "[7,3,3]", "heart.spacing": "1", "heart.refine": "1", "heart.order": "2", "heart.model": "eikonal", "heart.cell": "bueno-orovio",
              "heart.fibres": "[0,1,0]", "heart.sheets": ["stimulus.1.box=[[0,0,0],[6,0.5,2]]", "[0,0,1]"], "heart.conductivity.intra": "[0.017,0.0019,0.0019]", "heart.conductivity.extra": "[1,1,1]",
              "heart.chi": "1400", "heart.capacitance": "0.02", "heart.velocity": "[0.5,0.4,0.3]", "heart.front": "diffusive", "heart.mass": "consistent",
              "stimulus.1.start": "1", "stimulus.1.duration": "0.3", "stimulus.1.amplitude": "100", "stimulus.1.name": ["stimulus.1.start=99", "name"],
@@ -51,6 +54,9 @@ CHANGES = {
               "heart.conduction": "lbbb", "heart.period": ["heart.prepace.beats=1", "320"],
               **{"heart.fibre_angles." + key: "5" for key in ("helix_endo", "helix_epi", "sheet_endo", "sheet_epi")},
               "heart.fast_layer.thickness": "6", "heart.fast_layer.share": "0.5", "heart.fast_layer.velocity": "3", "heart.fast_layer.height": "0.4"},
+    "mapped": {**{"heart.early_sites.1." + key: value for key, value in {"centre": "[0,25,-20]", "radius": "18", "start": "5", "branch": ["heart.conduction=lbbb", "right"]}.items()},
+               **{f"heart.{name}_map.{key}": value for name in ("speed", "parameter") for key, value in {"points.1.at": "[0,25,-20]", "points.1.factor": "0.6", "width": "40", "transmural": "1.5"}.items()},
+               "heart.parameter_map.powers": "{tau_in=-1}", "heart.parameter_map.scale": "{tau_close=0.7}"},
     "focal": {f"{table}.1.{key}": [f"{table}.1.centre.ventricle=rv", value] if key == "centre.septum" else value for table in ("stimulus", "region") for key, value in ZONE.items()},
 }
 # These choose how the same result is computed, so only its last digits change.

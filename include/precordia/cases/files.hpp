@@ -5,11 +5,12 @@
 #include <string>
 
 #include "precordia/cases/detail/linkage.hpp"
+#include "precordia/ecg/beat_group.hpp"
 #include "precordia/ecg/comparison.hpp"
 #include "precordia/io/table/formats.hpp"
 #include "precordia/mesh/summary.hpp"
 
-// A look at a case's inputs and results, as the commands info and compare give it.
+// A look at a case's inputs and results, as the commands info, compare and measure give it.
 
 namespace precordia {
 
@@ -28,5 +29,17 @@ struct FileComparison {
 PRECORDIA_CASES_FUNCTION FileComparison compare_files(
     const std::filesystem::path& reference, const std::filesystem::path& other,
     const SignalFormat& format = {}, const std::function<void(const std::string&)>& warn = {});
+
+struct FileMeasurements {
+  BeatGroup beats;    ///< of the group that was asked for
+  std::string table;  ///< for people
+  std::string json;   ///< the keys of `measurements` in run.json, with the rate, QTc and groups
+};
+
+/// Measures one group of beats in a recorded or simulated ECG; see find_beats. Groups count from 1,
+/// the commonest first. `warn` is told of doubtful units and of faulty leads.
+PRECORDIA_CASES_FUNCTION FileMeasurements
+measure_file(const std::filesystem::path& ecg, const SignalFormat& format = {}, int group = 1,
+             const std::function<void(const std::string&)>& warn = {});
 
 }  // namespace precordia

@@ -40,6 +40,19 @@ struct Report {
 
 namespace detail {
 
+/// What a fit adds to the report of its beat.
+struct ReportAdditions {
+  struct Map {
+    std::string heading, note;
+    SurfaceMap times;  ///< one frame, in ms; negative for none
+  };
+
+  std::string opening;  ///< HTML, above the pictures
+  std::string cards;    ///< HTML, above the tables
+  std::vector<Map> maps;
+  std::vector<NamedPoint> marks;  ///< on the heart's maps, and seen through its wall
+};
+
 inline bool has_leads(const Report& report) { return report.leads.values.size() > 0; }
 inline bool has_surface(const SurfaceMap& map) {
   return !map.triangles.empty() && map.values.cols() > 0;
@@ -73,7 +86,7 @@ inline std::string map_card(std::string_view id, std::string_view heading, bool 
 }
 
 /// The traces, the maps and the data that the script draws them from.
-inline std::string pictures(const Report& report) {
+inline std::string pictures(const Report& report, const ReportAdditions& more) {
   const auto anterior = anterior_view(report.electrodes);
   const Eigen::Matrix3d view = anterior.value_or(Eigen::Matrix3d{{1, 0, 0}, {0, 0, 1}, {0, -1, 0}});
   std::string cards;
@@ -91,8 +104,16 @@ inline std::string pictures(const Report& report) {
   if (has_surface(report.activation)) {
     cards += map_card("activation", "Activation time", anterior.has_value(),
                       "The white line is the wavefront. Grey tissue was never activated.");
-    data += R"(,"activation":)" + PackedMap(report.activation, view).json(true);
+    data += R"(,"activation":)" + PackedMap(report.activation, view).json(true, more.marks);
   }
+  std::string others;
+  for (Index k = 0; k < count(more.maps); ++k) {
+    require_sound_map(more.maps[k].times, more.maps[k].heading);
+    cards +=
+        map_card(text("other", k), more.maps[k].heading, anterior.has_value(), more.maps[k].note);
+    others += (k > 0 ? "," : "") + PackedMap(more.maps[k].times, view).json(true, more.marks);
+  }
+  data += R"(,"others":[)" + others + "]";
   return text(R"(<div><div class="card" id="player"><button id="play">Play</button>)",
               R"(<input type="range" id="slider" min="0" aria-label="Time">)",
               R"(<span id="clock"></span></div>)", "\n", R"(<div class="row">)", cards,
@@ -127,11 +148,11 @@ inline std::string warning_list(const std::vector<std::string>& warnings) {
   return items.empty() ? "" : R"(<ul class="warnings" aria-label="Warnings">)" + items + "</ul>\n";
 }
 
-inline std::string report_html(const Report& report) {
+inline std::string report_html(const Report& report, const ReportAdditions& more = {}) {
   require_sound_report(report);
   const std::string title = escaped_markup(report.title.empty() ? "Precordia" : report.title);
   auto warnings = report.warnings;
-  std::string body = pictures(report);
+  std::string body = more.opening + pictures(report, more) + more.cards;
   body += tables(report, warnings);
   return text(R"(<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <ranges>
 #include <vector>
 
@@ -10,6 +11,14 @@
 #include "precordia/tissue/stimulus.hpp"
 
 namespace precordia {
+
+namespace detail {
+
+inline bool is_blocked(std::optional<Ventricle> branch, Conduction conduction) {
+  return branch && conduction == (branch == Ventricle::left ? Conduction::lbbb : Conduction::rbbb);
+}
+
+}  // namespace detail
 
 /// Collective. The sites that fire first in a human heart, after Durrer et al. (Circulation 41:899,
 /// 1970). They fire every `period` ms, or once if that is 0.
@@ -47,8 +56,7 @@ inline std::vector<Stimulus> early_sites(const Heart& heart,
   std::vector<Stimulus> stimuli;
   for (const Site& site : sites) {
     const bool left = site.location.ventricle == Ventricle::left;
-    if (conduction == (left ? Conduction::lbbb : Conduction::rbbb) ||
-        (!left && !ventricles.has_right))
+    if (detail::is_blocked(site.location.ventricle, conduction) || (!left && !ventricles.has_right))
       continue;
     stimuli.push_back({.zone = {.sphere = Sphere{site.location, radius(site.location)}},
                        .start = site.start,
@@ -67,8 +75,22 @@ namespace detail {
 
 /// Collective. The stimuli that are listed, or else the early sites.
 inline std::vector<Stimulus> stimuli_of(const Heart& heart, const Propagation& settings) {
-  return settings.stimuli.empty() ? early_sites(heart, settings.conduction, settings.period)
-                                  : settings.stimuli;
+  if (!settings.stimuli.empty()) return settings.stimuli;
+  if (settings.early_sites.empty()) return early_sites(heart, settings.conduction, settings.period);
+  std::vector<Stimulus> stimuli;
+  for (Index k = 0; k < count(settings.early_sites); ++k) {
+    const auto& [centre, radius, start, branch] = settings.early_sites[k];
+    if (is_blocked(branch, settings.conduction)) continue;
+    stimuli.push_back({.zone = {.sphere = Sphere{centre, radius}},
+                       .start = start,
+                       .period = settings.period,
+                       .label = text("early site ", k + 1)});
+  }
+  if (stimuli.empty())
+    throw InputError(
+        "heart.conduction blocks all of heart.early_sites, so nothing fires. List a site of the "
+        "other branch.");
+  return stimuli;
 }
 
 }  // namespace detail

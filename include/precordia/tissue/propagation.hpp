@@ -5,6 +5,7 @@
 
 #include "precordia/core/units.hpp"
 #include "precordia/time/integrator.hpp"
+#include "precordia/tissue/factor_map.hpp"
 #include "precordia/tissue/stimulus.hpp"
 #include "precordia/tissue/tissue.hpp"
 #include "precordia/tissue/tuned_speed.hpp"
@@ -57,6 +58,10 @@ struct Propagation {
   std::optional<Mass> mass;
   bool exact = false;  ///< double precision, no tables and tight tolerances
   Front front = Front::automatic;
+  /// If any are listed, they take the place of the usual early sites.
+  std::vector<EarlySite> early_sites;
+  std::optional<ParameterMap> parameter_map;
+  std::optional<FactorMap> speed_map;  ///< multiplies all speeds, the fast layer's too
 };
 
 }  // namespace precordia

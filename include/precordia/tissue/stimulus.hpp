@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "precordia/anatomy/zone.hpp"
@@ -14,6 +15,14 @@ struct Stimulus {
   double period = 0;      ///< 0 for a single pulse
   double amplitude = 50;  ///< mV/ms; positive depolarises
   std::string label;      ///< names it in messages
+};
+
+/// A place where the conduction system, or a focus, excites the muscle.
+struct EarlySite {
+  Point centre = Point::Zero();     ///< mm, in the axes of the heart's mesh
+  double radius = 4;                ///< mm
+  double start = 0;                 ///< ms
+  std::optional<Ventricle> branch;  ///< the bundle branch that feeds it; none for a focus
 };
 
 /// Which bundle branches reach the ventricles.

@@ -3,6 +3,7 @@
 #include <toml++/toml.h>
 
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <set>
 #include <string>
@@ -46,8 +47,9 @@ class CaseDocument {
 
   toml::table root;
   std::set<const toml::node*> used;
-  std::set<std::string> keys_at_default;     ///< as JSON pointers
-  std::vector<std::filesystem::path> files;  ///< that the case names
+  std::set<std::string> keys_at_default;                       ///< as JSON pointers
+  std::vector<std::filesystem::path> files;                    ///< that the case names
+  std::map<const toml::node*, std::filesystem::path> file_of;  ///< each value that names one
 
  private:
   static constexpr int most_dots = 1000;  // the parser recurses on those of a key

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "precordia/cases/detail/file_keys.hpp"
+#include "precordia/cases/detail/personal_tables.hpp"
 #include "precordia/cases/detail/zone_tables.hpp"
 #include "precordia/mesh/detail/validation.hpp"
 #include "precordia/mesh/length_unit.hpp"
@@ -153,13 +154,15 @@ inline void read_excitation(const Section& root, const Section& section, HeartCa
     wave.mass = section.optional_choice<Mass>("mass", {"consistent", "blended", "lumped"});
   wave.stimuli = read_stimuli(root);
   if (wave.stimuli.empty()) {
-    if (heart.box)
+    wave.early_sites = read_early_sites(section);
+    if (heart.box && wave.early_sites.empty())
       root.fail("stimulus",
                 "is missing, and a slab has no early sites. Add a [[stimulus]] with a box, or a "
                 "centre and a radius.");
     wave.conduction = section.choice<Conduction>("conduction", {"normal", "lbbb", "rbbb"});
     wave.period = section.number("period", 0, Sign::not_negative, "ms");
   }
+  read_maps(section, wave);
   if (const Section pacing = section.table("prepace", {"beats", "period"}); pacing.present()) {
     wave.prepace = {pacing.integer("beats", std::nullopt, 0, 10000),
                     pacing.number("period", prepacing_period(wave), Sign::positive, "ms")};
@@ -171,12 +174,12 @@ inline bool has_torso(const Section& root, const CaseSource& source, const Heart
 }
 
 inline HeartCase read_heart_case(const Section& root, const CaseSource& source) {
-  const Words keys{"mesh",     "unit",         "tag_field",    "tags",      "box",
-                   "spacing",  "refine",       "order",        "translate", "rotate",
-                   "surfaces", "mirrored",     "model",        "cell",      "fibres",
-                   "sheets",   "fibre_angles", "conductivity", "chi",       "capacitance",
-                   "velocity", "fast_layer",   "conduction",   "period",    "prepace",
-                   "mass",     "front"};
+  const Words keys{"mesh",     "unit",         "tag_field",    "tags",          "box",
+                   "spacing",  "refine",       "order",        "translate",     "rotate",
+                   "surfaces", "mirrored",     "model",        "cell",          "fibres",
+                   "sheets",   "fibre_angles", "conductivity", "chi",           "capacitance",
+                   "velocity", "fast_layer",   "conduction",   "period",        "prepace",
+                   "mass",     "front",        "early_sites",  "parameter_map", "speed_map"};
   const Section section = root.table("heart", with_signal_keys(with_signal_keys(keys, "vm"), "ue"));
   HeartCase heart{.model = section.choice("model", {"pseudo-bidomain", "bidomain", "monodomain",
                                                     "recorded", "eikonal", "reaction-eikonal"})};

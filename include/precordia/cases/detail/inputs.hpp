@@ -2,9 +2,11 @@
 
 #include <filesystem>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "precordia/cases/detail/settings.hpp"
+#include "precordia/core/detail/collectives.hpp"
 #include "precordia/core/signals.hpp"
 
 namespace precordia::detail {
@@ -25,5 +27,17 @@ PRECORDIA_CASES_FUNCTION Inputs read_inputs(CaseSettings& settings, const Commun
 /// In mm. Without a unit, the file has that of its format.
 PRECORDIA_CASES_FUNCTION Mesh read_in_millimetres(const std::filesystem::path& path,
                                                   std::optional<LengthUnit> unit);
+
+/// Collective. Reads a case and its files.
+inline std::pair<CaseSettings, Inputs> load_case(const Case& study, bool writes_files,
+                                                 const Communicator& comm, bool fits = false) {
+  std::pair<CaseSettings, Inputs> loaded;
+  together(comm, [&] {
+    loaded.first = read_settings(source_of(study), writes_files, fits);
+    loaded.second = read_inputs(loaded.first, comm);
+  });
+  for (const std::string& warning : loaded.first.warnings) comm.warn(warning);
+  return loaded;
+}
 
 }  // namespace precordia::detail

@@ -69,16 +69,16 @@ class OutputFolder {
         std::ranges::count(results, name) > 0 ? " or to resume (--resume)." : "."));
   }
 
-  /// Collective. Refuses to replace the results that this run reads from.
-  void protect_input(const std::filesystem::path& input) const {
+  /// Collective. Refuses to replace a result that this run reads from. `role` says what it is.
+  void protect_input(const std::filesystem::path& input, std::string_view role) const {
     on_root(comm_, [&] {
-      std::error_code ignored;
-      if (!std::filesystem::equivalent(std::filesystem::path(input).replace_extension(".h5"),
-                                       path_ / "heart.h5", ignored))
-        return;
-      throw InputError(input.string() +
-                       ": is this run's heart.vm, and would be replaced by its results. Choose "
-                       "another folder (--out).");
+      for (const std::string_view name : results) {
+        if (std::error_code ignored; !std::filesystem::equivalent(input, path_ / name, ignored))
+          continue;
+        throw InputError(
+            text(input.string(), ": is ", role,
+                 ", and would be replaced by its results. Choose another folder (--out)."));
+      }
     });
   }
 

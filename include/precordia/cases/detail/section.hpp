@@ -173,6 +173,7 @@ class Section {
     // Results are passed on to others, so they do not tell where the user keeps files.
     record(key, std::filesystem::path(name).is_absolute() ? path.filename().string() : name);
     document_->files.push_back(path);
+    document_->file_of[nodes_.at(key)] = path;
     return path;
   }
 

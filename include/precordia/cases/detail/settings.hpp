@@ -5,12 +5,14 @@
 #include <optional>
 #include <set>
 #include <string>
+
 #include <vector>
 
 #include "precordia/anatomy/surfaces.hpp"
 #include "precordia/cases/case.hpp"
 #include "precordia/cases/detail/linkage.hpp"
 #include "precordia/coupling/lead_fields.hpp"
+#include "precordia/fit/fit_kind.hpp"
 #include "precordia/io/table/formats.hpp"
 #include "precordia/tissue/propagation.hpp"
 #include "precordia/torso/torso_params.hpp"
@@ -87,6 +89,14 @@ struct OutputCase {
   std::optional<SignalSource> measured;
 };
 
+struct FitCase {
+  FitKind kind = FitKind::sinus;
+  int group = 1;
+  int ensemble = 0;
+  int seed = 0;
+  std::vector<std::string> leave_out;
+};
+
 /// A case, read and checked as far as it can be without its meshes.
 struct CaseSettings {
   std::filesystem::path path;
@@ -97,14 +107,19 @@ struct CaseSettings {
   Convergence solver;
   bool cholesky = false;
   OutputCase output;
+  FitCase fit;
   std::string resolved;                   ///< as JSON: every setting in force, defaults included
   std::set<std::string> keys_at_default;  ///< as JSON pointers into that
   std::string reported;  ///< `resolved`, with the defaults that follow from the models
   std::vector<std::filesystem::path> files;  ///< that it names
   std::vector<std::string> warnings;
+  /// For a fit: the case as TOML with its changes, its keys in lower case, and whole paths.
+  std::string portable;
 };
 
-/// Without `writes_files`, the keys that only ask for files have no effect.
-PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bool writes_files);
+/// Without `writes_files`, the keys that only ask for files have no effect. Without `fits`, neither
+/// has [fit].
+PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bool writes_files,
+                                                    bool fits = false);
 
 }  // namespace precordia::detail

@@ -1,14 +1,27 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "precordia/cases/detail/inputs.hpp"
 #include "precordia/cases/detail/policies.hpp"
+#include "precordia/linalg/cholesky.hpp"
 #include "precordia/observers/activation_probes.hpp"
 #include "precordia/observers/ecg_recorder.hpp"
 
 namespace precordia::detail {
+
+/// Collective. The case's heart, where it lies in the torso.
+inline Heart placed_heart(Mesh mesh, const HeartCase& given, int refine, const Communicator& comm) {
+  Heart heart = Heart(std::move(mesh), given.surfaces, comm).refined(refine);
+  if (given.mirrored) heart = heart.as_mirror_image();
+  return given.motion ? heart.moved(*given.motion) : heart;
+}
+
+inline SolverFactory solver_of(const CaseSettings& settings) {
+  return settings.cholesky ? make_solver<Cholesky> : make_solver<Amg>;
+}
 
 /// A case, set up and ready to run: a heart in a torso, or a heart alone. It keeps no whole mesh.
 class Simulation {

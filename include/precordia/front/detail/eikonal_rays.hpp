@@ -28,6 +28,9 @@ class EikonalRays {
 
   [[nodiscard]] const Ray& operator[](Index unknown) const { return rays_[unknown]; }
 
+  /// The unknowns that the wave reaches from others, earliest first.
+  [[nodiscard]] const std::vector<Index>& order() const { return order_; }
+
   /// Collective. The change of every time, given a delay on the last step to each unknown.
   [[nodiscard]] Vector spread(const Vector& delays, double tolerance) const {
     Vector change = space_.with_ghosts(delays);

@@ -12,6 +12,7 @@
 #include "precordia/front/detail/eikonal_solver.hpp"
 #include "precordia/front/detail/node_traits.hpp"
 #include "precordia/front/detail/wave_sources.hpp"
+#include "precordia/front/detail/wave_tracing.hpp"
 
 namespace precordia::detail {
 
@@ -111,27 +112,9 @@ class EikonalWave {
     return site;
   }
 
-  /// Solves, and keeps the way by which the wave came to each unknown.
   void trace(EikonalSolver& solver) {
-    const Index owned = count(metric_.space().points());
-    std::vector<Ray> rays(owned);
-    for (Index s = 0; s < count(sources_); ++s) {
-      const auto start = [&](Index i, Ray ray) {
-        ray.time += onsets_[s];
-        if (!(ray.time < rays[i].time)) return;
-        solver.offer(i, ray.time);
-        ray.source = s;
-        rays[i] = ray;
-      };
-      for (const Index i : sources_[s].inside()) start(i, {.time = 0});
-      for (const auto& [i, ray] : sources_[s].border(solver.stencil())) start(i, ray);
-    }
-    solver.solve();
-    times_ = Eigen::Map<const Vector>(solver.times().data(), owned);
-    for (Index i = 0; i < owned; ++i) {
-      if (times_[i] < rays[i].time) rays[i] = solver.stencil().ray(i, solver.times().data());
-    }
-    rays_.emplace(metric_.space(), std::move(rays));
+    rays_ = traced_wave(metric_.space(), solver, sources_, onsets_);
+    times_ = Eigen::Map<const Vector>(solver.times().data(), count(metric_.space().points()));
   }
 
   /// No crossing starts before the first stimulus.

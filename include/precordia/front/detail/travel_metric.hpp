@@ -72,6 +72,20 @@ class TravelMetric {
     return result;
   }
 
+  /// The metric of a tissue whose speeds are these times the `factors`, and times one for each
+  /// element. Unlike scale_speeds, it also changes which fibres are the quicker along a surface.
+  [[nodiscard]] TravelMetric faster_by(const std::array<double, 4>& factors,
+                                       const std::vector<float>& by_element) const {
+    TravelMetric result = *this;
+    for (Index e = 0; e < count(elements_); ++e) {
+      Slowness& slowness = result.elements_[e];
+      for (int k = 0; k < 3 && slowness.conducts; ++k)
+        slowness.axes[k] /= static_cast<float>(factors[k]) * by_element[e];
+      slowness.layer /= static_cast<float>(factors[3]) * by_element[e];
+    }
+    return result;
+  }
+
   /// Sets factors on all speeds along fibre, sheet and normal, and on that of the fast layer.
   void scale_speeds(const std::array<double, 4>& factors) {
     for (int k = 0; k < 4; ++k) inverse_factors_[k] = 1 / factors[k];

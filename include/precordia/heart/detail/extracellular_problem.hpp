@@ -72,13 +72,18 @@ class ExtracellularProblem {
 
   /// The transpose of solve: w . solve(vm) equals transposed(w) . vm.
   [[nodiscard]] Fields transposed(Fields weights) {
+    return source_of(reciprocal_potential(std::move(weights)));
+  }
+
+  /// The potential that the weights give if they are fed in as currents.
+  [[nodiscard]] Fields reciprocal_potential(Fields weights) {
     PerColumn total{};
     each_value(weights, [&total](Index, int j, double& value) { total[j] += value; });
     reduce(comm_, total, MPI_SUM);
     each_value(weights,
                [&](Index i, int j, double& value) { value -= volume_fractions_[i] * total[j]; });
     Fields response(medium().size, weights.width());
-    return source_of(solve_medium(weights, response, "the lead fields"));
+    return solve_medium(weights, response, "the lead fields");
   }
 
   SolveCount solves;

@@ -14,6 +14,7 @@ inline constexpr int checkpoint_version = 2;
 inline constexpr int fields_version = 1;  ///< heart.h5 and bspm.h5
 inline constexpr int lead_fields_version = 1;
 inline constexpr int run_version = 1;  ///< run.json, and the tables beside it
+inline constexpr int fit_version = 1;  ///< fit.json, and the tables that only a fit writes
 
 inline void refuse_newer_version(const std::string& file, double found, int known) {
   if (!(found > known)) return;

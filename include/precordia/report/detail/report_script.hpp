@@ -155,7 +155,9 @@ class Surface {
                             lineJoin: 'round', strokeStyle: '#fff', fillStyle: '#16181d'});
     for (const {name, at} of map.marks) {
       const [x, y, z] = this.projected(at);
-      if (z < this.depth[Math.round(y) * size + Math.round(x)] - 0.08) continue;
+      const hidden = z < this.depth[Math.round(y) * size + Math.round(x)] - 0.08;
+      if (hidden && this.card.id === 'skin') continue;
+      context.globalAlpha = hidden ? 0.55 : 1;
       context.beginPath();
       context.arc(x, y, 5, 0, 2 * Math.PI);
       context.stroke();
@@ -204,9 +206,14 @@ const slider = byId('slider'), sheet = document.querySelector('.ecg');
 
 const skin = data.skin && new Surface(byId('skin'), data.skin, palette(
     [[18, 58, 130], [66, 140, 205], [250, 250, 248], [232, 104, 66], [140, 12, 30]], 25), 'mV');
-const heart = data.activation && new Surface(byId('activation'), data.activation, palette(
-    [[200, 30, 35], [250, 140, 40], [250, 225, 80], [80, 190, 120], [45, 135, 210], [75, 50, 160]],
-    20), 'ms');
+const rainbow = palette(
+    [[200, 30, 35], [250, 140, 40], [250, 225, 80], [80, 190, 120], [45, 135, 210], [75, 50, 160]], 20);
+const heart = data.activation && new Surface(byId('activation'), data.activation, rainbow, 'ms');
+const showTimes = (surface, time) => {
+  const low = Math.floor(surface.map.lows[0]);
+  surface.show(0, low, Math.max(low + 1, Math.ceil(surface.map.highs[0])), time);
+};
+data.others.forEach((map, k) => showTimes(new Surface(byId('other' + k), map, rainbow, 'ms')));
 
 // The slider stops only where there is a map, so that the map and the cursor always agree.
 const stops = skin && skin.map.times.length ? skin.map.times : data.times;
@@ -235,10 +242,7 @@ function show() {
     const limit = (byId('rescale').checked ? peaks[frame] : highestPeak) || 1;
     skin.show(frame, -limit, limit);
   }
-  if (heart) {
-    const low = Math.floor(heart.map.lows[0]);
-    heart.show(0, low, Math.max(low + 1, Math.ceil(heart.map.highs[0])), time);
-  }
+  if (heart) showTimes(heart, time);
 }
 
 function nearest(items, distance) {

@@ -76,7 +76,8 @@ inline std::string amplitudes_card(const Measurements& measurements) {
               "Computed, in mV from the level at QRS onset. ST is read 60 ms after the J point.");
 }
 
-inline std::string comparison_card(const Comparison& comparison) {
+inline std::string comparison_card(const Comparison& comparison, std::string_view heading,
+                                   std::string_view note) {
   std::string table = "<table><tr><th>Lead</th><th>Correlation</th><th>Relative rmse</th></tr>\n";
   for (const auto& [name, rmse, correlation] : comparison.leads) {
     table += text("<tr><th>", escaped_markup(name), "</th>", number_cell(correlation, 3),
@@ -84,19 +85,25 @@ inline std::string comparison_card(const Comparison& comparison) {
   }
   table += text(R"(<tr class="mean"><th>Mean</th>)", number_cell(comparison.mean_correlation, 3),
                 number_cell(comparison.mean_rmse, 3), "</tr></table>");
-  return card("Against the measured ECG", table,
-              text("From ", comparison.start, " to ", comparison.end,
-                   " ms, with no shift or scaling. The rmse is a fraction of the measured lead."));
+  return card(heading, table, note);
 }
 
-inline std::string facts_card(const std::vector<std::pair<std::string, std::string>>& facts) {
+inline std::string comparison_card(const Comparison& comparison) {
+  return comparison_card(
+      comparison, "Against the measured ECG",
+      text("From ", comparison.start, " to ", comparison.end,
+           " ms, with no shift or scaling. The rmse is a fraction of the measured lead."));
+}
+
+inline std::string facts_card(const std::vector<std::pair<std::string, std::string>>& facts,
+                              std::string_view heading = "This run") {
   if (facts.empty()) return "";
   std::string table = R"(<table class="facts">)";
   for (const auto& [name, value] : facts) {
     table +=
         text("<tr><th>", escaped_markup(name), "</th><td>", escaped_markup(value), "</td></tr>\n");
   }
-  return card("This run", table + "</table>", "");
+  return card(heading, table + "</table>", "");
 }
 
 }  // namespace precordia::detail

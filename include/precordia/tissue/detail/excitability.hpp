@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "precordia/tissue/detail/cable.hpp"
+#include "precordia/tissue/detail/map_factors.hpp"
 #include "precordia/tissue/detail/prepacing.hpp"
 #include "precordia/tissue/detail/reviews.hpp"
 
@@ -129,6 +130,8 @@ class CellKinds {
       if (regions_[r].cell) kinetics = &kinetics_of(*regions_[r].cell);
     }
     CellTable cell = kinetics->cell_at({.transmural = 0.5});
+    if (const auto& map = settings_.parameter_map)
+      apply_map(*map, mean_log_factor(map->factors), *kinetics, cell, 0);
     for (Index p = 0; changed && p < count(kinetics->parameters); ++p) {
       const std::string& name = kinetics->parameters[p];
       double& value = cell(kinetics->first_parameter() + p, 0);

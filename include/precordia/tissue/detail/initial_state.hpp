@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "precordia/tissue/detail/lone_cells.hpp"
+#include "precordia/tissue/detail/map_factors.hpp"
 #include "precordia/tissue/detail/prepacing.hpp"
 #include "precordia/tissue/myocardium.hpp"
 
@@ -37,6 +38,11 @@ class InitialCells {
     for (Index i = 0; i < count(group_of_); ++i) {
       column_of_[i] = count(groups_[group_of_[i]].members);
       groups_[group_of_[i]].members.push_back(i);
+    }
+    if (settings.parameter_map) {
+      require_parameters(*settings.parameter_map, usual);
+      log_factors_ =
+          log_factors(settings.parameter_map->factors, myocardium, "heart.parameter_map");
     }
     for (Index g = 0; g < count(groups_); ++g) {
       populated_.push_back(sum(comm_, count(groups_[g].members)) > 0);
@@ -119,6 +125,7 @@ class InitialCells {
     for (Index g = 0; g < count(groups_); ++g) {
       if (populated_[g]) all[g] = unchanged_cells(groups_[g], on_grid);
     }
+    if (settings_.parameter_map) apply_parameter_map(all, on_grid);
     for (Index r = 0; r < count(zones_); ++r) {
       const Region& region = myocardium_.regions()[r];
       for (const auto& [name, value] : region.set) {
@@ -137,6 +144,18 @@ class InitialCells {
       }
     }
     return all;
+  }
+
+  void apply_parameter_map(std::vector<CellTable>& all, bool on_grid) const {
+    constexpr double grid_step = 1.0 / 64;  // it changes a fitted duration by about 2 ms
+    for (Index g = 0; g < count(groups_); ++g) {
+      for (Index k = 0; k < all[g].cols(); ++k) {
+        const double exact = log_factors_[groups_[g].members[k]];
+        apply_map(*settings_.parameter_map,
+                  on_grid ? std::round(exact / grid_step) * grid_step : exact, groups_[g].kinetics,
+                  all[g], k);
+      }
+    }
   }
 
   [[nodiscard]] CellTable unchanged_cells(const InitialGroup& group, bool on_grid) const {
@@ -179,12 +198,8 @@ class InitialCells {
     for (Index g = 0; g < count(groups_); ++g) {
       if (members[g] == 0) continue;
       const Kinetics& kinetics = groups_[g].kinetics;
-      const auto found = std::ranges::find(kinetics.parameters, name);
-      if (found == kinetics.parameters.end()) {
-        lacking = &kinetics;
-      } else {
-        rows[g] = kinetics.first_parameter() + (found - kinetics.parameters.begin());
-      }
+      rows[g] = kinetics.row_of(name).value_or(-1);
+      if (rows[g] < 0) lacking = &kinetics;
     }
     if (lacking != nullptr && std::ranges::max(rows) < 0) {
       throw InputError(text(label, ": ", lacking->name, " has no parameter \"", name,
@@ -214,6 +229,7 @@ class InitialCells {
   const Myocardium& myocardium_;
   const Propagation& settings_;
   Communicator comm_;
+  Vector log_factors_;                     // by unknown, of the parameter map
   std::vector<Index> group_of_;            // by unknown
   std::vector<Index> column_of_;           // by unknown, in its group's table
   std::vector<InitialGroup> groups_;       // without their tables

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <tuple>
@@ -32,6 +33,13 @@ struct Kinetics {
 
   [[nodiscard]] Index first_parameter() const { return 1 + count(states); }
   [[nodiscard]] Index value_count() const { return first_parameter() + count(parameters); }
+
+  /// A parameter's row in a CellTable, if the model has it.
+  [[nodiscard]] std::optional<Index> row_of(const std::string& parameter) const {
+    const auto found = std::ranges::find(parameters, parameter);
+    if (found == parameters.end()) return std::nullopt;
+    return first_parameter() + static_cast<Index>(found - parameters.begin());
+  }
 
   /// One cell as the run starts.
   [[nodiscard]] CellTable cell_at(const CellSite& site) const {

@@ -7,6 +7,7 @@
 
 #include "precordia/tissue/detail/excitability.hpp"
 #include "precordia/tissue/detail/fast_layer.hpp"
+#include "precordia/tissue/detail/map_factors.hpp"
 #include "precordia/tissue/tuned_speed.hpp"
 
 namespace precordia::detail {
@@ -43,6 +44,9 @@ class SpeedMap {
     if (layer_.present())
       require_sound(Eigen::Array3d::Constant(settings.fast_layer->velocity),
                     "heart.fast_layer.velocity");
+    if (settings.speed_map)
+      factors_ = element_factors(myocardium.space(),
+                                 log_factors(*settings.speed_map, myocardium, "heart.speed_map"));
     for (Index r = 0; r < count(regions); ++r) {
       const Region& region = regions[r];
       if (region.velocity) require_sound(region.velocity->array(), region.label + ": velocity");
@@ -72,9 +76,17 @@ class SpeedMap {
   }
 
   [[nodiscard]] const Conductor& healthy() const { return conductors_.front(); }
-  [[nodiscard]] const Conductor& operator[](Index element) const {
-    return conductors_[overlaps_.kind_of[element]];
+  [[nodiscard]] Conductor operator[](Index element) const {
+    Conductor conductor = conductors_[overlaps_.kind_of[element]];
+    if (factors_.empty()) return conductor;
+    const double factor = factors_[element];
+    conductor.speeds *= factor;
+    conductor.layer_speed *= factor;
+    conductor.diffusivities *= factor * factor;
+    conductor.physical = false;
+    return conductor;
   }
+
   /// True if the cells differ in ways that neither the regions nor the coordinates show.
   [[nodiscard]] bool misses_cells() const { return misses_cells_; }
   [[nodiscard]] const LayerGeometry& layer() const { return layer_; }
@@ -171,6 +183,7 @@ class SpeedMap {
   double capacitance_;  // of a volume
   bool misses_cells_ = false;
   std::vector<Conductor> conductors_;
+  std::vector<float> factors_;  // of the speed map, by element; empty without one
 };
 
 }  // namespace precordia::detail

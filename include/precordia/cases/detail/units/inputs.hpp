@@ -97,7 +97,8 @@ inline Mesh load_heart(CaseSettings& settings, const Communicator& comm) {
   for (const auto& [tag, path] : heart.surface_files) tag_surface(mesh, path, tag);
   convert_to_mm(mesh, heart.mesh);
   const bool ventricles =
-      heart.surfaces.rv || (heart.model != "recorded" && heart.propagation.stimuli.empty());
+      heart.surfaces.rv || (heart.model != "recorded" && heart.propagation.stimuli.empty() &&
+                            heart.propagation.early_sites.empty());
   require_plausible_unit(mesh, ventricles ? ventricles_size : tissue_size);
   return mesh;
 }

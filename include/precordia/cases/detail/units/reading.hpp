@@ -5,6 +5,7 @@
 #include <string>
 
 #include "precordia/cases/detail/heart_table.hpp"
+#include "precordia/cases/detail/toml_text.hpp"
 #include "precordia/io/detail/format_versions.hpp"
 #include "precordia/tissue/detail/conduction_map.hpp"
 #include "precordia/tissue/detail/reviews.hpp"
@@ -118,8 +119,10 @@ inline void read_solver(const Section& root, CaseSettings& result) {
 inline std::string reason_for_no_effect(const std::string& key, const CaseSource& source,
                                         bool writes_files, const CaseSettings& result) {
   if (!result.heart.propagation.stimuli.empty() &&
-      (key == "heart.conduction" || key == "heart.period"))
+      (key == "heart.conduction" || key == "heart.period" || key == "heart.early_sites"))
     return "where stimuli are listed";
+  if (key == "fit") return "outside precordia fit";
+  if (key.ends_with("_map.width")) return "on a map of one point";
   if (key.ends_with(".kind")) return "where a scar is given a coupling";
   for (const std::string file :
        {"heart.vm", "heart.ue", "torso.electrodes", "output.measured", "output.probes"}) {
@@ -191,13 +194,14 @@ inline void refuse_newer_case(const CaseDocument& document) {
   }
 }
 
-PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bool writes_files) {
+PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bool writes_files,
+                                                    bool fits) {
   CaseDocument document(source);
   refuse_newer_case(document);
   Json resolved = Json::object();
-  const Section root(
-      document, &document.root, "", resolved, Json::json_pointer(),
-      {"format_version", "heart", "stimulus", "region", "torso", "time", "solver", "output"});
+  const Section root(document, &document.root, "", resolved, Json::json_pointer(),
+                     {"format_version", "heart", "stimulus", "region", "torso", "time", "solver",
+                      "output", "fit"});
   static_cast<void>(root.integer("format_version", 1, 1, case_version));
   CaseSettings result{.path = source.path, .heart = read_heart_case(root, source)};
   HeartCase& heart = result.heart;
@@ -205,6 +209,10 @@ PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bo
   read_time(root, result);
   read_output(root, writes_files, result);
   read_solver(root, result);
+  if (fits) {
+    result.fit = read_fit(root);
+    result.portable = TomlText(document.file_of)(document.root);
+  }
   for (std::size_t r = 0; r < heart.region_cells.size(); ++r) {
     if (!heart.region_cells[r].empty())
       heart.tissue.regions[r].cell = named_cell_model(heart.region_cells[r], heart.integrator);

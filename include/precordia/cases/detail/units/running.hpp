@@ -14,18 +14,6 @@
 namespace precordia {
 namespace detail {
 
-/// Collective.
-inline std::pair<CaseSettings, Inputs> load_case(const Case& study, bool writes_files,
-                                                 const Communicator& comm) {
-  std::pair<CaseSettings, Inputs> loaded;
-  together(comm, [&] {
-    loaded.first = read_settings(source_of(study), writes_files);
-    loaded.second = read_inputs(loaded.first, comm);
-  });
-  for (const std::string& warning : loaded.first.warnings) comm.warn(warning);
-  return loaded;
-}
-
 /// Collective. It is called before the long set-up, so that a wrong folder is refused at once.
 inline Checkpoint open_checkpoint(const CaseSettings& settings, const std::string& identity,
                                   const OutputFolder& folder, const Communicator& comm) {
@@ -66,7 +54,8 @@ PRECORDIA_CASES_FUNCTION CaseResults run_in_folder(const Case& study, const Comm
   std::string identity;
   std::optional<Checkpoint> earlier;
   if (folder != nullptr) {
-    if (settings.heart.replays()) folder->protect_input(settings.heart.vm->path);
+    if (settings.heart.replays())
+      folder->protect_input(settings.heart.vm->path, "this run's heart.vm");
     identity = identity_of(settings, loaded.second);
     if (folder->resumes()) earlier = open_checkpoint(settings, identity, *folder, comm);
   }

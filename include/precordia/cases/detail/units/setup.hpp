@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "precordia/cases/detail/simulation.hpp"
-#include "precordia/linalg/cholesky.hpp"
+
 #include "precordia/tissue/detail/reviews.hpp"
 #include "precordia/torso/following.hpp"
 
@@ -36,10 +36,8 @@ PRECORDIA_CASES_FUNCTION Simulation::Simulation(const CaseSettings& settings, In
       probes(std::move(inputs.probes)),
       measured(std::move(inputs.measured)) {
   const HeartCase& given = settings.heart;
-  Heart anatomy = Heart(std::move(inputs.heart), given.surfaces, comm).refined(given.refine);
-  if (given.mirrored) anatomy = anatomy.as_mirror_image();
-  if (given.motion) anatomy = anatomy.moved(*given.motion);
-  const SolverFactory solver = settings.cholesky ? make_solver<Cholesky> : make_solver<Amg>;
+  const Heart anatomy = placed_heart(std::move(inputs.heart), given, given.refine, comm);
+  const SolverFactory solver = solver_of(settings);
   const AnyHeart::Params ep = [&](const Heart& placed) {
     return make_heart(placed, given, std::move(inputs.recording));
   };

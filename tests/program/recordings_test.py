@@ -1,0 +1,51 @@
+"""Measures and fits the recorded ECGs of the reference data."""
+
+import csv
+import json
+import math
+import statistics
+import unittest
+
+from support import REFERENCE, ProgramTest, call
+
+DATA = REFERENCE / "data"
+
+
+class Recordings(ProgramTest):
+    def fit(self, ecg, *settings):
+        out = self.fresh()
+        coarse = [f"heart.mesh={DATA / 'subject' / 'heart_4mm.msh'}", "fit.ensemble=0", "output.maps=0", "output.heart=0"]
+        call("fit", REFERENCE / "cases" / "subject_fit.toml", "--ecg", ecg, "--out", out, settings=[*coarse, *settings])
+        return json.loads((out / "fit.json").read_text())
+
+    def test_intervals_are_those_of_the_cardiologists(self):
+        errors = {"QRS_ms": [], "QT_ms": []}
+        with open(DATA / "ludb" / "records.csv", newline="") as file:
+            for record in csv.DictReader(file):
+                found = json.loads(call("measure", DATA / "ludb" / f"{record['record']}.hea", "--json").stdout)
+                errors["QRS_ms"].append(abs(found["qrs_duration_ms"] - float(record["QRS_ms"])))
+                errors["QT_ms"].append(abs(found["qt_ms"] - float(record["QT_ms"])))
+                self.assertAlmostEqual(found["rr_ms"] / float(record["RR_ms"]), 1, delta=0.15, msg=record)
+                self.assertEqual(found["groups"][0]["paced"], record["group"] == "paced", record)
+                self.assertEqual(found["dead_leads"] + found["clipped_leads"], [])
+                if record["group"] == "pvc":
+                    self.assertGreater(len(found["groups"]), 1)
+        print({key: statistics.median(values) for key, values in errors.items()})
+        self.assertLessEqual(statistics.median(errors["QRS_ms"]), 12)
+        self.assertLessEqual(statistics.median(errors["QT_ms"]), 18)
+
+    def test_the_subject_is_fitted(self):
+        summary = self.fit(DATA / "subject" / "measured_ecg.csv")
+        self.assertGreater(summary["correlation"], 0.98)
+        self.assertLess(summary["rmse"], 0.2)
+
+    def test_a_paced_site_is_found_from_a_map_without_limb_electrodes(self):
+        summary = self.fit(DATA / "paced" / "beat07_map.csv", "fit.kind=focal", f"torso.electrodes={DATA / 'paced' / 'map_electrodes.csv'}")
+        with open(DATA / "paced" / "truth_sites.csv", newline="") as file:
+            site = next(row for row in csv.DictReader(file) if row["beat"] == "7")
+        self.assertLess(math.dist(summary["origin"], [float(site[axis]) for axis in "xyz"]), 8)
+        self.assertFalse(summary["poor"])
+
+
+if __name__ == "__main__":
+    unittest.main()
