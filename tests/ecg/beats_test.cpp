@@ -3,7 +3,7 @@
 #include <random>
 
 #include "ecg/synthetic_beat.hpp"
-#include "precordia/ecg/comparison.hpp"
+
 #include "support/catch.hpp"
 
 namespace beats_test {
@@ -46,9 +46,9 @@ TEST_CASE("the median of a disturbed record is the beat, and an ectopic one is s
   CHECK(usual.onsets[2] == Approx(2720).margin(7));
   CHECK(*usual.measurements.qrs_duration == Approx(90).margin(12));
   CHECK(*usual.measurements.qt == Approx(400).margin(15));
-  const Comparison found =
-      compare(detail::excerpt(synthetic::record(waves, 800), 310, 740), usual.median);
-  CHECK(*found.mean_rmse < 0.12);
+  const Signals clean = detail::excerpt(synthetic::record(waves, 800), 310, 740);
+  const Eigen::MatrixXd errors = detail::resampled(usual.median, clean.times).values - clean.values;
+  CHECK(std::sqrt(errors.cwiseAbs2().mean()) < 0.025);  // mV; the disturbances have 0.19
   CHECK(rhythm.groups[1].onsets.at(0) == Approx(1700).margin(10));
   CHECK_FALSE(usual.paced);
   CHECK(rhythm.dead_leads.empty());
@@ -70,15 +70,18 @@ TEST_CASE("a computed beat is measured as a run measures it, at any rate and fro
           "[ecg]") {
   for (const double step : {0.25, 1.0, 2.0}) {
     const Signals beat = synthetic::record(synthetic::normal_beat(), 500, step);
-    Signals eight{beat.times,
-                  {"I", "II", "V1", "V2", "V3", "V4", "V5", "V6"},
-                  beat.values(Eigen::seqN(0, beat.values.rows()), {0, 1, 6, 7, 8, 9, 10, 11})};
-    const Rhythm rhythm = find_beats(eight);
+    const Rhythm rhythm = find_beats(beat);
     const Measurements wanted = measure(beat), &found = rhythm.groups.at(0).measurements;
     CHECK_FALSE(rhythm.rr);
     CHECK(*found.qrs_duration == Approx(*wanted.qrs_duration).margin(1.5));
-    CHECK(*found.qt == Approx(*wanted.qt).margin(1.5));
-    CHECK(*found.frontal_axis == Approx(*wanted.frontal_axis).margin(1));
+    CHECK(*found.qt == Approx(*wanted.qt).margin(1));
+    const Signals eight{
+        beat.times,
+        {"I", "II", "V1", "V2", "V3", "V4", "V5", "V6"},
+        beat.values(Eigen::seqN(0, beat.values.rows()), {0, 1, 6, 7, 8, 9, 10, 11})};
+    const Measurements from_eight = find_beats(eight).groups.at(0).measurements;
+    CHECK(*from_eight.frontal_axis == Approx(*wanted.frontal_axis).margin(1));
+    CHECK(from_eight.leads.at(4).r == Approx(wanted.leads.at(4).r).margin(0.005));
   }
 }
 

@@ -8,12 +8,12 @@ import shutil
 import subprocess
 import unittest
 
-from shapes import write_table
+from shapes import write_table, write_voxels
 from support import LEADS, MPIEXEC, ProgramTest, call, mean_rmse, read_table
 
 CASE = """
 heart = { mesh = "coarse/heart.msh", surfaces = { epi = 1, lv = 2, rv = 3, base = 4 } }
-torso = { mesh = "coarse/torso.msh", electrodes = "electrodes.csv" }
+torso = { mesh = "torso.msh", electrodes = "electrodes.csv" }
 output = { maps = 0, heart = 0 }
 """
 
@@ -34,8 +34,10 @@ class Fit(ProgramTest):
     def setUpClass(cls):
         super().setUpClass()
         demo, folder = cls.demo_files(), cls.scratch
-        shutil.copy(demo / "electrodes.csv", folder)
-        call("mesh", "--heart", demo / "heart.msh", "--torso", demo / "torso.msh", "--out", folder / "coarse", "--heart-size", 4, "--cavity-size", 8, "--skin-size", 40)
+        for name in ("torso.msh", "electrodes.csv"):
+            shutil.copy(demo / name, folder)
+        write_voxels(folder / "box.vtk", (-200, -200, -200), (200, 200, 200), 200, lambda centre: 1)
+        call("mesh", "--heart", demo / "heart.msh", "--torso", folder / "box.vtk", "--out", folder / "coarse", "--heart-size", 4, "--cavity-size", 10, "--skin-size", 100)
         cls.case = folder / "case.toml"
         cls.case.write_text(CASE)
         cls.truth = cls.run_case(cls.case, "heart.model=eikonal", "heart.velocity=[0.7,0.45,0.3]")

@@ -36,10 +36,17 @@ std::pair<Vector, Vector> times_along_a_bar(Propagation propagation) {
 TEST_CASE("a speed map multiplies the speeds, in the eikonal model and the monodomain",
           "[tissue][mpi]") {
   const Propagation mapped{.speed_map = from_to(0.5, 1.5)};
-  for (const Vector& times : {times_along_a_bar<Eikonal>(mapped).first,
-                              times_along_a_bar<Monodomain<MitchellSchaeffer>>(mapped).first}) {
-    CHECK(7 / (times[11] - times[4]) == Approx(0.3).epsilon(0.03));
-    CHECK(7 / (times[26] - times[19]) == Approx(0.9).epsilon(0.03));
+  const auto speed = [](const Vector& times, Index from) {
+    return 7 / (times[from + 7] - times[from]);
+  };
+  const Vector eikonal = times_along_a_bar<Eikonal>(mapped).first;
+  using Diffusing = Monodomain<MitchellSchaeffer>;
+  const Vector diffusing = times_along_a_bar<Diffusing>(mapped).first;
+  for (const auto& [from, factor] : {std::pair{4, 0.5}, {19, 1.5}}) {
+    CHECK(speed(eikonal, from) == Approx(0.6 * factor).epsilon(0.005));
+    const Propagation uniform{.velocity = Velocity{0.6 * factor, 0.4 * factor, 0.2 * factor}};
+    CHECK(speed(diffusing, from) ==
+          Approx(speed(times_along_a_bar<Diffusing>(uniform).first, from)).epsilon(0.01));
   }
 }
 

@@ -37,7 +37,7 @@ inline std::string causes_of_poor_fit(const FitResults& results, FitKind kind,
         return bound.find("amplitude") != std::string::npos;
       }))
     causes += " The ECG's unit or gain may be wrong, as the amplitude is at a bound.";
-  if (kind == FitKind::sinus && qrs_duration > 115)
+  if (kind == FitKind::sinus && qrs_duration > 120)
     causes +=
         R"( The QRS is wide: try fit.kind = "focal" for a paced or ectopic beat, or "fusion" for pre-excitation.)";
   if (kind == FitKind::focal)

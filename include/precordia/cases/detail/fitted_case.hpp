@@ -47,9 +47,9 @@ class FittedCase {
           .insert_or_assign("velocity", to_places(fitted.fast_layer_velocity, 4));
     heart.insert_or_assign("conductivity", toml::table{{"intra", triple(fitted.intra.array(), 5)},
                                                        {"extra", triple(fitted.extra.array(), 5)}});
-    heart.insert_or_assign("conduction", fitted.conduction == Conduction::normal ? "normal"
-                                         : fitted.conduction == Conduction::lbbb ? "lbbb"
-                                                                                 : "rbbb");
+    heart.erase("conduction");
+    if (fitted.conduction != Conduction::normal)
+      heart.insert("conduction", fitted.conduction == Conduction::lbbb ? "lbbb" : "rbbb");
     heart.insert_or_assign("early_sites", sites_of(fitted));
     heart.insert_or_assign("speed_map", table_of(fitted.speed_map));
     toml::table cells = table_of(fitted.parameter_map.factors);

@@ -26,13 +26,18 @@ class BeatAverager {
     spikes_ = remove_pacing_spikes(record_.values);
     centres_ = qrs_centres(live_traces(record_.values));
     groups_ = grouped_by_shape(live_traces(record_.values), centres_);
+    // The aligned centres are the more exact, and leave out only the beats that are cut.
+    std::vector<Index> aligned;
+    for (const std::vector<Index>& members : groups_)
+      aligned.insert(aligned.end(), members.begin(), members.end());
+    if (aligned.size() < 2) aligned = centres_;
+    if (aligned.size() > 1)
+      interval_ = static_cast<double>(std::ranges::max(aligned) - std::ranges::min(aligned)) /
+                  (count(aligned) - 1);
     if (!groups_.empty()) remove_wander();
   }
 
-  [[nodiscard]] std::optional<double> mean_interval() const {
-    if (centres_.size() < 2) return std::nullopt;
-    return static_cast<double>(centres_.back() - centres_.front()) / (count(centres_) - 1);
-  }
+  [[nodiscard]] std::optional<double> mean_interval() const { return interval_; }
 
   [[nodiscard]] std::vector<BeatGroup> groups() const {
     std::vector<BeatGroup> all;
@@ -114,8 +119,7 @@ class BeatAverager {
       const auto onset = static_cast<Index>(std::floor(median_of(members, true).boundaries.onset));
       for (const Index centre : members) {
         const auto own = std::ranges::lower_bound(centres_, centre - 100);
-        if (own == centres_.begin() ||
-            centre - own[-1] > premature_share * mean_interval().value_or(0))
+        if (own == centres_.begin() || centre - own[-1] > premature_share * interval_.value_or(0))
           knots.push_back(std::max(0, centre + onset));
       }
     }
@@ -155,6 +159,7 @@ class BeatAverager {
   bool noisy_ = false;
   std::vector<Index> spikes_, centres_;
   std::vector<std::vector<Index>> groups_;
+  std::optional<double> interval_;
 };
 
 }  // namespace precordia::detail

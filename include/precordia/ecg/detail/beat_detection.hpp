@@ -37,6 +37,15 @@ inline std::vector<Index> qrs_centres(const Traces& traces) {
     if (centres.empty() || !is_t_wave(row, centres.back())) centres.push_back(row);
     row += refractory / 2;
   }
+  // A QRS with a flat top has a peak on either flank, so each moves to the centroid around it.
+  for (Index& centre : centres) {
+    constexpr Index reach = 130;
+    const Index from = std::max(0, centre - reach), size = std::min(rows, centre + reach) - from;
+    const Eigen::ArrayXd weights = slope.segment(from, size).array().square();
+    centre =
+        from + static_cast<Index>((weights * Eigen::ArrayXd::LinSpaced(size, 0, size - 1)).sum() /
+                                  weights.sum());
+  }
   return centres;
 }
 

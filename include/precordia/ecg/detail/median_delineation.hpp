@@ -49,7 +49,8 @@ class MedianDelineation {
 
   [[nodiscard]] QrsComplex steep_part(Index centre) const {
     constexpr double steep_fraction = 0.3;
-    constexpr Index near = 70, longest_gap = 60, widest = 200;  // ms
+    constexpr Index near = 70, widest = 200;  // ms
+    constexpr Index longest_gap = 90;         // ms: the top of a blocked QRS can be flat
     const Index last = speed_.size() - 1, from = std::max(0, centre - near);
     const auto values = speed_.values.begin();
     const auto peak = static_cast<Index>(

@@ -28,7 +28,7 @@ using FitProgress = std::function<void(double fraction)>;
 
 /// A narrow QRS has no blocked branch. `given` is the conduction that the case insists on.
 inline std::vector<Start> sinus_starts(const FitGround& ground, std::optional<Conduction> given) {
-  constexpr double widest_without_block = 115;  // ms
+  constexpr double widest_without_block = 120;  // ms
   const Conduction first = given.value_or(Conduction::normal);
   std::vector<Start> starts{{{first}}, {{first}, 1, true}};
   if (given || ground.setting.target.qrs_duration <= widest_without_block) return starts;
@@ -88,6 +88,7 @@ inline std::vector<Start> focal_starts(FitGround& ground, std::optional<Conducti
 inline void try_starts(std::vector<Start>& starts, FitGround& ground, int seed,
                        const Communicator& comm, const FitProgress& progress) {
   constexpr int steps = 5;
+  constexpr double handicap_of_block = 1.25;  // a block is named only if it fits clearly better
   const std::vector<Vector> results = shared_tasks(
       comm, count(starts),
       [&](Index k) {
@@ -105,7 +106,9 @@ inline void try_starts(std::vector<Start>& starts, FitGround& ground, int seed,
       progress);
   for (Index k = 0; k < count(starts); ++k) {
     starts[k].x = results[k].head(results[k].size() - 1);
-    starts[k].cost = results[k][results[k].size() - 1];
+    const bool blocked =
+        starts[k].hypothesis.conduction.value_or(Conduction::normal) != Conduction::normal;
+    starts[k].cost = results[k][results[k].size() - 1] * (blocked ? handicap_of_block : 1);
   }
   std::ranges::sort(starts, {}, &Start::cost);
 }
