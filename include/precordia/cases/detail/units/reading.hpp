@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "precordia/cases/detail/heart_table.hpp"
+#include "precordia/cases/detail/tables/heart_table.hpp"
 #include "precordia/cases/detail/toml_text.hpp"
 #include "precordia/io/detail/format_versions.hpp"
 #include "precordia/tissue/detail/conduction_map.hpp"

@@ -4,9 +4,9 @@
 #include <optional>
 #include <string>
 
-#include "precordia/cases/detail/file_keys.hpp"
-#include "precordia/cases/detail/personal_tables.hpp"
-#include "precordia/cases/detail/zone_tables.hpp"
+#include "precordia/cases/detail/tables/file_keys.hpp"
+#include "precordia/cases/detail/tables/personal_tables.hpp"
+#include "precordia/cases/detail/tables/zone_tables.hpp"
 #include "precordia/mesh/detail/validation.hpp"
 #include "precordia/mesh/length_unit.hpp"
 #include "precordia/tissue/detail/prepacing.hpp"
