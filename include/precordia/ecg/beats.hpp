@@ -60,6 +60,7 @@ inline std::vector<std::string> clipped_leads(const Signals& record,
 inline Rhythm find_beats(const Signals& record, const std::string& name = "the ECG") {
   detail::require_readable_record(record, name);
   Signals regular = detail::at_each_millisecond(record);
+  detail::remove_mains_hum(regular.values);
   const std::vector<bool> dead = detail::dead_leads(regular.values);
   Rhythm rhythm;
   std::vector<Index> live;

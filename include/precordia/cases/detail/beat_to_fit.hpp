@@ -35,9 +35,10 @@ inline Signals without_leads(const Signals& signals, const std::vector<std::stri
 
 /// The level before a QRS holds the atria's repolarisation, and a single beat may drift. So where
 /// the beat shows the rest after its T wave, the baseline runs straight to that.
-inline void level_after_t_wave(Signals& beat, const Measurements& found) {
+inline void level_after_t_wave(Signals& beat, const Measurements& found, std::optional<double> rr) {
   constexpr double from_ms = 30, to_ms = 70, shortest_ms = 10;  // after the T wave's end
-  if (!found.qt) return;
+  constexpr double p_wave_ms = 200;                             // before the next QRS
+  if (!found.qt || (rr && *found.qt + to_ms > *rr - p_wave_ms)) return;
   const double onset = *found.qrs_onset, from = onset + *found.qt + from_ms;
   const double to = std::min(beat.times.back(), onset + *found.qt + to_ms);
   if (to - from < shortest_ms) return;
@@ -93,7 +94,7 @@ inline BeatToFit beat_to_fit(const Signals& record, const std::string& file, con
   Signals beat =
       without_leads(with_all_limb_leads(without_leads(group.median, unusable)), unusable);
   require_enough(beat);
-  level_after_t_wave(beat, group.measurements);
+  level_after_t_wave(beat, group.measurements, rhythm.rr);
   return {std::move(beat), group.measurements, rhythm.rr, count(group.onsets)};
 }
 

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <filesystem>
+#include <span>
 #include <string_view>
 #include <utility>
 
@@ -69,16 +70,19 @@ class OutputFolder {
         std::ranges::count(results, name) > 0 ? " or to resume (--resume)." : "."));
   }
 
-  /// Collective. Refuses to replace a result that this run reads from. `role` says what it is.
-  void protect_input(const std::filesystem::path& input, std::string_view role) const {
+  /// Collective. Refuses to replace a file that this run reads from: one of its results, or of the
+  /// `others`. `role` says what it is.
+  void protect_input(const std::filesystem::path& input, std::string_view role,
+                     std::span<const std::string_view> others = {}) const {
     on_root(comm_, [&] {
-      for (const std::string_view name : results) {
-        if (std::error_code ignored; !std::filesystem::equivalent(input, path_ / name, ignored))
-          continue;
-        throw InputError(
-            text(input.string(), ": is ", role,
-                 ", and would be replaced by its results. Choose another folder (--out)."));
-      }
+      const auto is_input = [&](std::string_view name) {
+        std::error_code ignored;
+        return std::filesystem::equivalent(input, path_ / name, ignored);
+      };
+      if (std::ranges::none_of(results, is_input) && std::ranges::none_of(others, is_input)) return;
+      throw InputError(
+          text(input.string(), ": is ", role,
+               ", and would be replaced by its results. Choose another folder (--out)."));
     });
   }
 

@@ -250,6 +250,9 @@ class Section {
   /// Takes back the reading of a key that has turned out to have no effect.
   void set_aside(const std::string& key) const { document_->used.erase(nodes_.at(key)); }
 
+  /// Takes back the reading of a key as the path of a file.
+  void not_a_file(const std::string& key) const { document_->file_of.erase(nodes_.at(key)); }
+
   /// Notes a value that is in force, and returns it.
   template <std::convertible_to<Json> Value>
   Value record(const std::string& key, Value value, bool equals_default = false) const {

@@ -15,13 +15,12 @@
 
 namespace precordia::detail {
 
-/// Makes the median beats of a record that has a sample at each ms.
+/// Makes the median beats of a record that has a sample at each ms, and no hum.
 class BeatAverager {
  public:
   /// Only the `live` leads are used to find beats and their boundaries.
   BeatAverager(Signals record, std::vector<Index> live)
       : record_(std::move(record)), live_(std::move(live)) {
-    remove_mains_hum(record_.values);
     noisy_ = has_noise(live_traces(record_.values));
     spikes_ = remove_pacing_spikes(record_.values);
     centres_ = qrs_centres(live_traces(record_.values));
@@ -146,7 +145,9 @@ class BeatAverager {
     for (std::optional<double>* time : {&boundaries.offset, &boundaries.t_end}) {
       if (*time) **time += shift;
     }
-    const Signals leads = with_all_limb_leads(beat);
+    Signals leads{beat.times, {}, live_traces(beat.values)};
+    for (const Index lead : live_) leads.names.push_back(beat.names[lead]);
+    leads = with_all_limb_leads(std::move(leads));
     group.measurements = missing_leads(leads.names).empty()
                              ? measurements_of(standard_columns(leads), boundaries)
                              : intervals_of(boundaries);

@@ -37,6 +37,10 @@ inline std::vector<Index> qrs_centres(const Traces& traces) {
     if (centres.empty() || !is_t_wave(row, centres.back())) centres.push_back(row);
     row += refractory / 2;
   }
+  // A record can start in the ST segment of a beat whose QRS it lacks.
+  if (centres.size() > 1 && centres[0] < 400 && bend[centres[0]] < 0.4 * bend[centres[1]] &&
+      slope[centres[0]] < 0.65 * slope[centres[1]])
+    centres.erase(centres.begin());
   // A QRS with a flat top has a peak on either flank, so each moves to the centroid around it.
   for (Index& centre : centres) {
     constexpr Index reach = 130;

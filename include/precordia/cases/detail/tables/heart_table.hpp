@@ -99,6 +99,7 @@ inline void read_fibres(const Section& section, HeartCase& heart) {
                                    std::filesystem::is_regular_file(*heart.fibre_file, ignored))
         return;
       heart.fibre_file.reset();
+      section.not_a_file("fibres");
       heart.fibre_field = section.record("fibres", name);
       return;
     }

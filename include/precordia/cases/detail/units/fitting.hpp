@@ -53,9 +53,8 @@ class CaseFit {
   [[nodiscard]] FitResults operator()() {
     const FitCase& fit = settings_.fit;
     const std::optional<Conduction> conduction =
-        settings_.heart.propagation.conduction != Conduction::normal
-            ? std::optional(settings_.heart.propagation.conduction)
-            : std::nullopt;
+        toml_->has("heart.conduction") ? std::optional(settings_.heart.propagation.conduction)
+                                       : std::nullopt;
     FitResults results{
         HeartFit(*setting_, {conduction, fit.ensemble, fit.seed, options_.on_progress}, comm())()};
     for (const std::string& bound : results.heart.at_bounds)
@@ -65,6 +64,11 @@ class CaseFit {
     const double end = (given_.rr ? setting_->target.zero + setting_->target.edges.back()
                                   : given_.beat.times.back()) -
                        results.heart.offset;
+    if (toml_->has("time.end") && *settings_.end < end - 100)
+      comm().warn(
+          text("time.end is ", *settings_.end,
+               " ms, so the run and its comparison leave out part of the fitted beat, which lasts ",
+               std::round(end), " ms. Remove the key."));
     const std::string toml = toml_->text_with(
         results.heart, {cell_name(), *setting_->propagation.prepace, given_.rr.has_value(), end});
     results.fitted = case_of(toml);
@@ -116,7 +120,7 @@ class CaseFit {
       for (const std::string_view name : own_files) folder_->protect(name);
     });
     folder_->protect_results();
-    folder_->protect_input(file_, "the ECG of this fit");
+    folder_->protect_input(file_, "the ECG of this fit", own_files);
   }
 
   [[nodiscard]] std::string cell_name() const {
@@ -145,6 +149,13 @@ class CaseFit {
                   "heart.velocity = \"physical\" has no effect on a fit, which finds the speeds.");
     if (settings_.fit.kind == FitKind::focal && heart.propagation.conduction != Conduction::normal)
       comm().warn(place + "heart.conduction has no effect on a focal fit.");
+    for (const Region& region : heart.tissue.regions) {
+      if (region.velocity || region.intra)
+        comm().warn(
+            region.label +
+            ": the fit scales its speeds and conductivity with the rest, but fitted.toml keeps the "
+            "values that it gives, so the run may fit less well. Describe it by its coupling.");
+    }
     const CaseSource& source = source_of(study_);
     if (folder_ && (source.heart || source.torso || source.electrodes))
       comm().warn(
