@@ -22,12 +22,13 @@ std::pair<Vector, Vector> times_along_a_bar(Propagation propagation) {
   if constexpr (std::same_as<EP, Eikonal>) params.cell = CellModel::of<MitchellSchaeffer>();
   EP model(bar, params);
   model.advance_to(700);
-  Vector activation(31), duration(31);
+  // Elements of unequal speed tilt the front, so each section counts by its earliest node.
+  Vector activation = Vector::Constant(31, 1e9), duration(31);
   const Vector fired = model.space().gather(model.activation_times());
   const Vector recovered = model.space().gather(model.repolarisation_times());
   for (Index node = 0; node < fired.size(); ++node) {
     const auto x = std::lround(bar.mesh().nodes[node].x());
-    activation[x] = fired[node];
+    activation[x] = std::min(activation[x], fired[node]);
     duration[x] = recovered[node] - fired[node];
   }
   return {activation, duration};
@@ -42,7 +43,7 @@ TEST_CASE("a speed map multiplies the speeds, in the eikonal model and the monod
   const Vector eikonal = times_along_a_bar<Eikonal>(mapped).first;
   using Diffusing = Monodomain<MitchellSchaeffer>;
   const Vector diffusing = times_along_a_bar<Diffusing>(mapped).first;
-  for (const auto& [from, factor] : {std::pair{4, 0.5}, {19, 1.5}}) {
+  for (const auto& [from, factor] : {std::pair{4, 0.5}, {21, 1.5}}) {
     CHECK(speed(eikonal, from) == Approx(0.6 * factor).epsilon(0.005));
     const Propagation uniform{.velocity = Velocity{0.6 * factor, 0.4 * factor, 0.2 * factor}};
     CHECK(speed(diffusing, from) ==
