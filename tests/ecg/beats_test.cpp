@@ -1,9 +1,9 @@
 #include "precordia/ecg/beats.hpp"
 
+#include <limits>
 #include <random>
 
 #include "ecg/synthetic_beat.hpp"
-
 #include "support/catch.hpp"
 
 namespace beats_test {
@@ -99,6 +99,89 @@ TEST_CASE("faulty leads are named, and a useless record is refused", "[ecg]") {
                     says("is too short, at 50 ms"));
   CHECK_THROWS_WITH(find_beats(synthetic::record(synthetic::normal_beat(), 500, 20)),
                     says("100 samples a second"));
+}
+
+synthetic::Beat repeated(const synthetic::Beat& beat, const std::vector<double>& times) {
+  synthetic::Beat waves;
+  for (const double time : times) add_at(waves, beat, time);
+  return waves;
+}
+
+/// It is as blunt as some T waves. Its QRS lasts from 20 to 170 ms.
+synthetic::Beat ectopic_beat() {
+  return {{{1.2, -0.2, -1.6}, 20, 75, 75}, {{-0.6, 0.1, 0.8}, 140, 180, 110}};
+}
+
+TEST_CASE("an early beat is not taken for a T wave, and loses the one that it lies on", "[ecg]") {
+  synthetic::Beat waves = repeated(synthetic::normal_beat(), {200, 900, 1600, 2900});
+  add_at(waves, ectopic_beat(), 1920);
+  const Rhythm rhythm = find_beats(synthetic::record(waves, 3500, 1000.0 / 360));
+  REQUIRE(rhythm.groups.size() == 2);
+  CHECK(*rhythm.rr == Approx(675).margin(2));
+  const Signals alone = synthetic::record(repeated(ectopic_beat(), {1920}), 2400);
+  const Signals wanted = detail::excerpt(alone, 1930, 2300);
+  const Signals found = detail::resampled(rhythm.groups[1].median, wanted.times);
+  CHECK((found.values - wanted.values).cwiseAbs().maxCoeff() < 0.04);  // mV; the T wave has 0.35
+  CHECK(*rhythm.groups[1].measurements.qrs_duration == Approx(150).margin(12));
+}
+
+TEST_CASE("fast beats that alternate in height are all found", "[ecg]") {
+  synthetic::Beat tall = synthetic::normal_beat();
+  tall.back() = {{0.3, 0.2, 0.15}, 130, 90, 60};
+  synthetic::Beat small = tall, waves = repeated(tall, {100, 780, 1460});
+  for (synthetic::Wave& wave : small) wave.dipole *= 0.75;
+  for (const double time : {440, 1120}) add_at(waves, small, time);
+  CHECK(*find_beats(synthetic::record(waves, 1850, 4)).rr == Approx(340).margin(2));
+}
+
+TEST_CASE("wander, a loose electrode, gaps and padding leave the measurements", "[ecg]") {
+  const Signals plain = disturbed(
+      synthetic::record(repeated(synthetic::normal_beat(), {200, 950, 1700, 2450}), 3200, 4), 50);
+  const Measurements wanted = find_beats(plain).groups.at(0).measurements;
+  CHECK(*wanted.qrs_duration == Approx(90).margin(14));
+  const auto beats_in = [&wanted](const Signals& record) {
+    Rhythm rhythm = find_beats(record);
+    REQUIRE(rhythm.groups.size() == 1);
+    CHECK(*rhythm.rr == Approx(750).margin(2));
+    const Measurements& found = rhythm.groups[0].measurements;
+    CHECK(*found.qrs_duration == Approx(*wanted.qrs_duration).margin(5));
+    CHECK(*found.qt == Approx(*wanted.qt).margin(12));
+    CHECK(*found.frontal_axis == Approx(*wanted.frontal_axis).margin(6));
+    return rhythm;
+  };
+  constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+  Signals record = plain;
+  std::mt19937 random(2);
+  std::normal_distribution step(0.0, 0.05);
+  const auto rows = static_cast<Index>(record.values.rows());
+  for (Index row = 1; row < rows; ++row) {
+    record.values(row, 8) = record.values(row - 1, 8) + step(random);
+    record.values.row(row).array() += 0.8 *
+                                      std::sin(2e-3 * 0.3 * synthetic::pi * record.times[row]) *
+                                      Eigen::RowVectorXd::LinSpaced(12, 0, 1).array().square();
+  }
+  record.values.col(0).segment(300, 40).setConstant(missing);
+  record.values(60, 10) = missing;
+  Rhythm rhythm = beats_in(record);
+  CHECK(rhythm.dead_leads == std::vector<std::string>{"I", "V3"});
+  CHECK_THAT(rhythm.warnings.at(0), says("samples that it lacks, 1 in all"));
+
+  for (const double filler : {0.0, missing}) {
+    record = plain;
+    record.values.conservativeResizeLike(
+        Eigen::MatrixXd::Constant(3 * Eigen::Index{rows}, 12, filler));
+    while (detail::count(record.times) < 3 * rows) record.times.push_back(record.times.back() + 4);
+    rhythm = beats_in(record);
+    CHECK_THAT(rhythm.warnings.at(0), says("only the part from 0 to 3200 ms"));
+  }
+}
+
+TEST_CASE("a record of noise has no heart rate", "[ecg]") {
+  Signals noise = synthetic::record({}, 5000, 8);
+  std::mt19937 random(3);
+  std::normal_distribution sample(0.0, 0.05);
+  for (double& value : noise.values.reshaped()) value = sample(random);
+  CHECK_THROWS_WITH(find_beats(noise), says("only noise"));
 }
 
 }  // namespace beats_test

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <iostream>
+#include <limits>
 #include <random>
 #include <sstream>
 #include <string>
@@ -16,6 +17,7 @@
 #include "io/sample_files.hpp"
 #include "precordia/cases.hpp"
 #include "precordia/cases/detail/settings.hpp"
+#include "precordia/ecg/beats.hpp"
 #include "precordia/io/mesh/detail/surface_file.hpp"
 #include "precordia/io/mesh/fibre_file.hpp"
 #include "precordia/io/mesh/tag_list.hpp"
@@ -86,16 +88,42 @@ void check_tagged_triangles(const Path& path) {
 
 void check_signals_as(const Path& path, const SignalFormat& format) {
   const auto [times, names, values] = read_signals(path, format);
-  require(values.rows() == count(times) && values.cols() == count(names) && values.allFinite());
+  require(values.rows() == count(times) && values.cols() == count(names));
+  require(format.gaps ? !values.array().isInf().any() : values.allFinite());
   for (std::size_t i = 0; i < times.size(); ++i)
     require(std::isfinite(times[i]) && (i == 0 || times[i] > times[i - 1]));
 }
 
-void check_signals(const Path& path) { check_signals_as(path, {}); }
+void check_signals(const Path& path) {
+  check_signals_as(path, {.gaps = std::filesystem::file_size(path) % 2 == 0});
+}
+
+/// The first byte picks the leads. Each other is a sample, 10 ms after the last, and 0 is a gap.
+void check_beats(const Path& path) {
+  const std::string bytes = detail::read_bytes(path);
+  if (bytes.empty()) return;
+  Signals record{.names = {"I", "II", "V1", "V2", "V3", "V4", "V5", "V6"}};
+  record.names.resize(1 + static_cast<unsigned char>(bytes[0]) % record.names.size());
+  record.values.resize(std::min(400, (count(bytes) - 1) / count(record.names)),
+                       count(record.names));
+  for (Index row = 0; row < record.values.rows(); ++row) {
+    record.times.push_back(10 * row);
+    for (Index lead = 0; lead < count(record.names); ++lead) {
+      const auto byte = static_cast<unsigned char>(bytes[1 + row * count(record.names) + lead]);
+      record.values(row, lead) = byte == 0 ? std::numeric_limits<double>::quiet_NaN() : byte / 50.0;
+    }
+  }
+  for (const BeatGroup& group : find_beats(record, "sample.bin").groups) {
+    require(group.median.values.allFinite() && std::isfinite(*group.measurements.qrs_onset));
+    require(group.measurements.qrs_duration.value_or(0) >= 0 &&
+            group.measurements.qt.value_or(0) >= 0);
+  }
+}
 
 /// The file's length picks what the user has said of it.
 void check_layouts(const Path& path) {
   const std::vector<SignalFormat> formats{{.rate = 500},
+                                          {.rate = 500, .gaps = true},
                                           {.rate = 500, .names = {"I", "II"}},
                                           {VoltageUnit::volt, TimeUnit::second, {}, {"I", "II"}}};
   check_signals_as(path, formats[std::filesystem::file_size(path) % formats.size()]);
@@ -167,6 +195,7 @@ struct Parser {
 
 std::vector<Parser> parsers() {
   using sample_files::igb, sample_files::packed;
+  const std::string beat = "00101000/9Zz^3&-001012357:<<9520000100000100010000";
   return {{"gmsh", check_mesh, {".msh"}},
           {"ply", check_mesh, {".ply"}},
           {"stl", check_mesh, {".stl"}},
@@ -207,6 +236,10 @@ std::vector<Parser> parsers() {
                 std::string(mark) + "abcdefghijklmnop",
             "sample 1\nsample.dat 8\n" + std::string(mark) + "abc",
             "sample 1 1 3\nsample.dat 80 1 8 0 0 -90\n" + std::string(mark) + "abc"}},
+          {"beats",
+           check_beats,
+           {".bin"},
+           {"0" + beat, "0" + beat + beat + beat + beat, "1" + beat + beat}},
           {"carp_points", check_points, {".pts"}, {"2\n1 2 3\n4 5 6\n"}},
           {"triangles",
            check_tagged_triangles,

@@ -78,6 +78,16 @@ TEST_CASE("What a table leaves open is asked for, not guessed", "[io]") {
   CHECK_THROWS_WITH(read("I,1,2,3\nI,4,5,6\n", {.rate = 500}), says("two signals are named"));
   CHECK_THROWS_WITH(read("In microvolts\nI,1,2,3\nII,4,5,6\n", {.rate = 500}), says("microvolts"));
   CHECK_THROWS_WITH(read("I,II\n1,2\n3,4\n", {.rate = 0}), says("the rate is 0"));
+  // A unit among the remarks is never passed over, but V also labels a ventricular beat.
+  CHECK_THROWS_WITH(read("I,II,scale\n1,2,uV\n3,4,uV\n", {.rate = 500}), says("move the unit"));
+  CHECK_THROWS_WITH(read("time_ms,I,scale\n0,2,uV\n1,4,uV\n", {}), says("move the unit"));
+  CHECK_THROWS_WITH(read("I,II,unit\n1,2,V\n3,4,V\n", {.rate = 500}), says("move the unit"));
+  CHECK(read("I,II,label\n1,2,N\n3,4,V\n", {.rate = 500}).names == two.names);
+  for (const std::string gap : {"", "NaN", "NA"}) {
+    const std::string table = "time_ms,I,II\n0,1,2\n1," + gap + ",4\n";
+    CHECK_THROWS_WITH(read(table, {}), says("ecg.csv:3"));
+    CHECK(read(table, {.gaps = true}).values.array().isNaN().count() == 1);
+  }
 }
 
 TEST_CASE("Points without names take them from a list, or are numbered", "[io]") {

@@ -114,6 +114,8 @@ TEST_CASE("A record may have several files, other signals, skews and faster sign
   CHECK_THROWS_WITH(read("r 1\nc.dat 16\n"), says("c.dat: no such file"));
   scratch.write("c.dat", std::string("\x01\x00\x00\x80", 4));
   CHECK_THROWS_WITH(read("r 1\nc.dat 16\n"), says("sample 1") && says("missing"));
+  const Signals gapped = read_signals(scratch.write("r.hea", "r 1\nc.dat 16\n"), {.gaps = true});
+  CHECK((gapped.values(0, 0) == Approx(0.005) && std::isnan(gapped.values(1, 0))));
 }
 
 #ifdef PRECORDIA_REFERENCE_DIR

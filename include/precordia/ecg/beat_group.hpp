@@ -13,7 +13,7 @@ struct BeatGroup {
   /// Their median at each ms, without hum, wander and pacing spikes, and zero just before its QRS.
   /// It lies where the first whole beat of the group does.
   Signals median;
-  /// Of the median. The axis and the amplitudes need the 12 leads, or the eight that give them.
+  /// Of the median. The axis needs two limb leads, and the amplitudes need V1 to V6 as well.
   Measurements measurements;
   bool paced = false;  ///< most follow a pacing spike, which then counts as the QRS's onset
   std::vector<std::string> clipped_leads;  ///< those that reach the recorder's limit in most beats

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "precordia/ecg/detail/beat_averager.hpp"
+#include "precordia/ecg/detail/record_gaps.hpp"
 
 namespace precordia {
 
@@ -14,14 +15,15 @@ namespace precordia {
 struct Rhythm {
   std::vector<BeatGroup> groups;        ///< the commonest first
   std::optional<double> rr;             ///< ms: the mean time between beats, if there are two
-  std::vector<std::string> dead_leads;  ///< flat, or nothing but noise
+  std::vector<std::string> dead_leads;  ///< flat, interrupted, or nothing but noise
+  std::vector<std::string> warnings;    ///< about what was left out of the record
 };
 
 namespace detail {
 
 inline void require_readable_record(const Signals& record, const std::string& name) {
   constexpr double shortest_ms = 60, longest_ms = 6e5, longest_step_ms = 10.01;
-  require_sound_signals(record, name);
+  require_sound_signals(record, name, true);
   const double length = record.values.size() == 0 ? 0 : record.times.back() - record.times.front();
   if (length < shortest_ms || length > longest_ms) {
     throw InputError(text(
@@ -36,52 +38,76 @@ inline void require_readable_record(const Signals& record, const std::string& na
   }
 }
 
-/// The leads that are clipped in most of the beats. An artefact may reach the limit just once.
-inline std::vector<std::string> clipped_leads(const Signals& record,
-                                              const std::vector<double>& onsets) {
+/// Gives each group the leads that are clipped in most of its beats. An artefact may reach the
+/// limit just once.
+inline void find_clipped_leads(const Signals& record, const std::vector<Index>& live,
+                               std::vector<BeatGroup>& groups) {
   constexpr double beat_ms = 450;
-  std::vector<std::string> names;
-  for (Index lead = 0; lead < count(record.names); ++lead) {
+  for (const Index lead : live) {
     const std::vector<double> times = clipped_times(record.values.col(lead), record.times);
-    const auto clipped = std::ranges::count_if(onsets, [&times](double onset) {
-      return std::ranges::any_of(
-          times, [onset](double time) { return time >= onset && time < onset + beat_ms; });
-    });
-    if (2 * clipped > count(onsets)) names.push_back(record.names[lead]);
+    for (BeatGroup& group : groups) {
+      const auto clipped = std::ranges::count_if(group.onsets, [&times](double onset) {
+        const auto next = std::ranges::lower_bound(times, onset);
+        return next != times.end() && *next < onset + beat_ms;
+      });
+      if (2 * clipped > count(group.onsets)) group.clipped_leads.push_back(record.names[lead]);
+    }
   }
-  return names;
+}
+
+/// In noise, as in fibrillation, many deflections are found, and hardly any two are alike.
+inline bool has_no_repeated_shape(const std::vector<BeatGroup>& groups) {
+  constexpr Index most_shapes = 6;
+  Index beats = 0;
+  for (const BeatGroup& group : groups) beats += count(group.onsets);
+  return count(groups) > most_shapes && 4 * count(groups.front().onsets) < beats;
+}
+
+inline std::vector<std::string> omissions(const Signals& record, const GaplessRecord& usable,
+                                          const std::vector<std::string>& dead_leads,
+                                          const std::string& name) {
+  std::vector<std::string> warnings;
+  if (const std::vector<double>& times = usable.signals.times; times.size() < record.times.size())
+    warnings.push_back(text(name, ": has gaps or padding, so only the part from ", times.front(),
+                            " to ", times.back(), " ms is used."));
+  if (usable.bridged > 0)
+    warnings.push_back(text(name, ": straight lines stand in for the samples that it lacks, ",
+                            usable.bridged, " in all."));
+  if (!dead_leads.empty())
+    warnings.push_back(
+        text(name, ": no beat shows in ", listed(dead_leads),
+             ". Such leads are flat, have long gaps or hold only noise, and are left out."));
+  return warnings;
 }
 
 }  // namespace detail
 
 /// Finds the beats of a recorded or simulated ECG or map, groups them by shape, and measures each
 /// group's median beat. A single beat or a lone QRS is enough. docs/beats.md has the method.
-/// Throws InputError, starting with `name`, if the record is flat, too short or too coarse.
+/// NaN marks a missing sample. Throws InputError, starting with `name`, if the record is flat, too
+/// short or too coarse, or has no repeated beat.
 inline Rhythm find_beats(const Signals& record, const std::string& name = "the ECG") {
   detail::require_readable_record(record, name);
-  Signals regular = detail::at_each_millisecond(record);
+  const detail::GaplessRecord usable(record);
+  detail::require_readable_record(usable.signals, name + ", between its gaps");
+  Signals regular = detail::at_each_millisecond(usable.signals);
   detail::remove_mains_hum(regular.values);
-  const std::vector<bool> dead = detail::dead_leads(regular.values);
+  const std::vector<Index> live = detail::live_leads(regular.values);
   Rhythm rhythm;
-  std::vector<Index> live;
   for (Index lead = 0; lead < detail::count(record.names); ++lead) {
-    if (dead[lead]) {
-      rhythm.dead_leads.push_back(record.names[lead]);
-      continue;
-    }
-    live.push_back(lead);
+    if (!std::ranges::binary_search(live, lead)) rhythm.dead_leads.push_back(record.names[lead]);
   }
   if (!live.empty()) {
-    const detail::BeatAverager averager(std::move(regular), std::move(live));
-    rhythm.groups = averager.groups();
+    detail::BeatAverager averager(std::move(regular), live);
     rhythm.rr = averager.mean_interval();
+    rhythm.groups = std::move(averager).groups();
   }
-  for (BeatGroup& group : rhythm.groups)
-    group.clipped_leads = detail::clipped_leads(record, group.onsets);
-  if (rhythm.groups.empty())
+  if (rhythm.groups.empty() || detail::has_no_repeated_shape(rhythm.groups))
     throw InputError(name +
-                     ": is flat, or holds only noise, so no beat was found. Check the recording, "
-                     "and the columns of its file.");
+                     ": is flat, or holds only noise or beats that never repeat, so no beat can be "
+                     "measured. Check the recording, and the columns of its file.");
+  detail::find_clipped_leads(usable.signals, live, rhythm.groups);
+  rhythm.warnings = detail::omissions(record, usable, rhythm.dead_leads, name);
   return rhythm;
 }
 

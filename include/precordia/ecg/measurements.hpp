@@ -90,10 +90,9 @@ inline Measurements::Lead qrs_waves(const Signals& qrs, Index lead) {
 
 /// aVF sees a dipole sqrt(3)/2 as strongly as I does, hence the factor.
 inline std::optional<double> frontal_axis(const Signals& qrs) {
-  constexpr Index lead_i = 0, lead_avf = 5;
-  static_assert(standard_leads[lead_i] == "I" && standard_leads[lead_avf] == "aVF");
-  const Eigen::VectorXd leftward = qrs.values.col(lead_i);
-  const Eigen::VectorXd downward = qrs.values.col(lead_avf) * (2 / std::numbers::sqrt3);
+  const Eigen::VectorXd leftward = qrs.values.col(*find_name(qrs.names, "I"));
+  const Eigen::VectorXd downward =
+      qrs.values.col(*find_name(qrs.names, "aVF")) * (2 / std::numbers::sqrt3);
   const double x = trapezoid_area(qrs.times, leftward), y = trapezoid_area(qrs.times, downward);
   const double gross = trapezoid_area(qrs.times, leftward.cwiseAbs() + downward.cwiseAbs());
   if (std::hypot(x, y) <= 0.02 * gross) return std::nullopt;  // indeterminate: the areas cancel

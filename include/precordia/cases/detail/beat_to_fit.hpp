@@ -16,22 +16,9 @@ struct BeatToFit {
   Signals beat;
   Measurements measurements;
   std::optional<double> rr;
-  Index beats = 0;  ///< in the median
+  Index beats = 0;      ///< in the median
+  bool is_map = false;  ///< it has so many leads that its reference need not be Wilson's
 };
-
-inline Signals without_leads(const Signals& signals, const std::vector<std::string>& names) {
-  Signals rest{signals.times};
-  std::vector<Index> kept;
-  for (Index lead = 0; lead < count(signals.names); ++lead) {
-    if (std::ranges::any_of(
-            names, [&](const std::string& name) { return find_name(signals.names, name) == lead; }))
-      continue;
-    kept.push_back(lead);
-    rest.names.push_back(signals.names[lead]);
-  }
-  rest.values = signals.values(Eigen::seqN(0, signals.values.rows()), kept);
-  return rest;
-}
 
 /// The level before a QRS holds the atria's repolarisation, and a single beat may drift. So where
 /// the beat shows the rest after its T wave, the baseline runs straight to that.
@@ -52,9 +39,11 @@ inline BeatToFit beat_to_fit(const Signals& record, const std::string& file, con
                              const Communicator& comm) {
   constexpr Index least_leads = 3, least_in_map = 24;
   constexpr double shortest_qrs = 40;  // ms
-  require_sound_signals(record, file);
+  require_sound_signals(record, file, true);
+  const std::vector<std::string> known = with_all_limb_leads(record).names;
+  const bool is_map = count(record.names) >= least_in_map;
   for (const std::string& name : fit.leave_out) {
-    if (!find_name(record.names, name))
+    if (!find_name(known, name))
       throw InputError(text("fit.leave_out names ", name, ", which ", file, " lacks. It has ",
                             listed(record.names), "."));
   }
@@ -65,15 +54,15 @@ inline BeatToFit beat_to_fit(const Signals& record, const std::string& file, con
   };
   const Signals wanted = without_leads(record, fit.leave_out);
   require_enough(wanted);
-  const Rhythm rhythm =
-      reviewed_beats(wanted, file, [&comm](const std::string& warning) { comm.warn(warning); });
-  const BeatGroup& group = chosen_group(rhythm, fit.group, file, "fit.group");
+  const auto [rhythm, group] =
+      reviewed_beats(wanted, file, fit.group, "fit.group",
+                     [&comm](const std::string& warning) { comm.warn(warning); });
   std::vector<std::string> unusable = fit.leave_out;
   unusable.insert(unusable.end(), rhythm.dead_leads.begin(), rhythm.dead_leads.end());
   if (!group.clipped_leads.empty()) {
     const std::string fault =
         text(file, ": the signal is clipped in ", listed(group.clipped_leads));
-    if (count(wanted.names) - count(group.clipped_leads) < least_in_map)
+    if (!is_map || 2 * group.clipped_leads.size() > wanted.names.size())
       throw InputError(fault +
                        ". Record it with a wider range, or list those leads in fit.leave_out.");
     comm.warn(fault + ". Those leads are left out.");
@@ -95,7 +84,7 @@ inline BeatToFit beat_to_fit(const Signals& record, const std::string& file, con
       without_leads(with_all_limb_leads(without_leads(group.median, unusable)), unusable);
   require_enough(beat);
   level_after_t_wave(beat, group.measurements, rhythm.rr);
-  return {std::move(beat), group.measurements, rhythm.rr, count(group.onsets)};
+  return {std::move(beat), group.measurements, rhythm.rr, count(group.onsets), is_map};
 }
 
 }  // namespace precordia::detail

@@ -22,26 +22,22 @@ class BeatAverager {
   BeatAverager(Signals record, std::vector<Index> live)
       : record_(std::move(record)), live_(std::move(live)) {
     noisy_ = has_noise(live_traces(record_.values));
-    spikes_ = remove_pacing_spikes(record_.values);
+    spikes_ = remove_pacing_spikes(record_.values, live_);
     centres_ = qrs_centres(live_traces(record_.values));
     groups_ = grouped_by_shape(live_traces(record_.values), centres_);
-    // The aligned centres are the more exact, and leave out only the beats that are cut.
-    std::vector<Index> aligned;
-    for (const std::vector<Index>& members : groups_)
-      aligned.insert(aligned.end(), members.begin(), members.end());
-    if (aligned.size() < 2) aligned = centres_;
-    if (aligned.size() > 1)
-      interval_ = static_cast<double>(std::ranges::max(aligned) - std::ranges::min(aligned)) /
-                  (count(aligned) - 1);
+    interval_ = mean_interval_without(leave_out_artefacts());
     if (!groups_.empty()) remove_wander();
   }
 
   [[nodiscard]] std::optional<double> mean_interval() const { return interval_; }
 
-  [[nodiscard]] std::vector<BeatGroup> groups() const {
+  [[nodiscard]] std::vector<BeatGroup> groups() && {
     std::vector<BeatGroup> all;
     all.reserve(groups_.size());
-    for (const std::vector<Index>& members : groups_) all.push_back(summary_of(members));
+    for (const std::vector<Index>& members : groups_) {
+      all.push_back(summary_of(members));
+      if (all.size() == 1 && groups_.size() > 1) remove_t_waves(members);
+    }
     return all;
   }
 
@@ -56,9 +52,7 @@ class BeatAverager {
   };
 
   [[nodiscard]] Index rows() const { return count(record_.times); }
-  [[nodiscard]] Traces live_traces(const Traces& traces) const {
-    return traces(Eigen::seqN(0, traces.rows()), live_);
-  }
+  [[nodiscard]] Traces live_traces(const Traces& traces) const { return columns_of(traces, live_); }
 
   /// The usual time from a member to the next beat of any shape.
   [[nodiscard]] std::optional<double> interval_after(const std::vector<Index>& members) const {
@@ -110,6 +104,65 @@ class BeatAverager {
     return traces.middleRows(from, std::max(1, row - from)).colwise().mean();
   }
 
+  /// A lone deflection among repeated beats is no beat if it is too short for a QRS, or if a beat
+  /// follows sooner than the muscle could recover from it. This gives their rows.
+  std::vector<Index> leave_out_artefacts() {
+    constexpr Index refractory_ms = 300, own_ms = 100;
+    constexpr double shortest_qrs_ms = 50;
+    if (groups_.empty() || groups_.front().size() == 1) return {};
+    const std::vector<Index> usual = groups_.front();
+    std::vector<Index> artefacts;
+    std::erase_if(groups_, [&](const std::vector<Index>& members) {
+      if (members.size() > 1) return false;
+      const Index centre = members.front();
+      const auto next = std::ranges::upper_bound(usual, centre);
+      const Beat beat = median_of(members, true).boundaries;
+      if ((next == usual.end() || *next - centre > refractory_ms) && beat.offset &&
+          *beat.offset - beat.onset >= shortest_qrs_ms)
+        return false;
+      std::erase_if(centres_, [centre](Index other) { return std::abs(other - centre) < own_ms; });
+      artefacts.push_back(centre);
+      return true;
+    });
+    return artefacts;
+  }
+
+  /// The mean time between whole beats. An artefact may hide one, so its interval does not count.
+  [[nodiscard]] std::optional<double> mean_interval_without(
+      const std::vector<Index>& artefacts) const {
+    std::vector<Index> beats;
+    for (const std::vector<Index>& members : groups_)
+      beats.insert(beats.end(), members.begin(), members.end());
+    std::ranges::sort(beats);
+    double sum = 0, intervals = 0;
+    for (Index k = 1; k < count(beats); ++k) {
+      if (std::ranges::any_of(artefacts,
+                              [&](Index row) { return row > beats[k - 1] && row < beats[k]; }))
+        continue;
+      sum += beats[k] - beats[k - 1];
+      ++intervals;
+    }
+    return intervals > 0 ? std::optional(sum / intervals) : std::nullopt;
+  }
+
+  /// A premature beat lies on the T wave before it, so the median T wave of the commonest beats is
+  /// subtracted from each of them. It fades in from their J point.
+  void remove_t_waves(const std::vector<Index>& members) {
+    constexpr Index least_beats = 3;
+    constexpr double fade_ms = 40;
+    const auto [beat, boundaries, paced] = median_of(members, false);
+    if (count(members) < least_beats || !boundaries.t_end) return;
+    for (const Index centre : members) {
+      for (Index k = 0; k < count(beat.times) && centre + beat.times[k] < rows(); ++k) {
+        const double inside = std::min(beat.times[k] - *boundaries.offset,
+                                       *boundaries.t_end + fade_ms - beat.times[k]);
+        if (inside > 0)
+          record_.values.row(centre + static_cast<Index>(beat.times[k])) -=
+              std::min(1.0, inside / fade_ms) * beat.values.row(k);
+      }
+    }
+  }
+
   /// The baseline runs through the level before each QRS, unless that lies on the last T wave.
   void remove_wander() {
     constexpr double premature_share = 0.75;  // of the mean interval
@@ -148,9 +201,13 @@ class BeatAverager {
     Signals leads{beat.times, {}, live_traces(beat.values)};
     for (const Index lead : live_) leads.names.push_back(beat.names[lead]);
     leads = with_all_limb_leads(std::move(leads));
-    group.measurements = missing_leads(leads.names).empty()
-                             ? measurements_of(standard_columns(leads), boundaries)
-                             : intervals_of(boundaries);
+    const bool twelve = missing_leads(leads.names).empty();
+    group.measurements =
+        twelve ? measurements_of(standard_columns(leads), boundaries) : intervals_of(boundaries);
+    if (!twelve && boundaries.offset && find_name(leads.names, "I") &&
+        find_name(leads.names, "aVF"))
+      group.measurements.frontal_axis =
+          frontal_axis(excerpt(leads, boundaries.onset, *boundaries.offset));
     group.median = std::move(beat);
     return group;
   }

@@ -11,31 +11,53 @@ namespace precordia::detail {
 
 // Finding the beats of a clinical record, and grouping them by shape. Rows are 1 ms apart.
 
+/// Whether the peak of the slope at `row` is the T wave of the QRS at `qrs`. A T wave can be as
+/// steep, but is blunter. So is an ectopic beat, but that has a T wave of its own before the `next`
+/// peak. `bend` is the size of the second derivative.
+inline bool is_t_wave(const Eigen::VectorXd& slope, const Eigen::VectorXd& bend, Index row,
+                      Index qrs, Index next) {
+  constexpr Index too_soon = 370, latest = 560, own_from = 140, own_to = 330, p_wave = 200;  // ms
+  const double height = slope[row] / slope[qrs], sharpness = bend[row] / bend[qrs];
+  const bool soon = row - qrs < too_soon;
+  // A smaller beat of the same shape is less sharp only in proportion to its height.
+  if (height > 1.1 || (height > 0.65 && sharpness > 0.9 * height)) return false;
+  if (soon ? sharpness >= 0.8 : row - qrs >= latest || sharpness >= 0.5 || height >= 0.65)
+    return false;
+  const Index own =
+      std::min({row + own_to, next - p_wave, static_cast<Index>(slope.size())}) - (row + own_from);
+  constexpr double bluntest_qrs = 0.033;  // radians a ms
+  return own <= 0 || height < 0.45 || bend[row] < bluntest_qrs * slope[row] ||
+         slope.segment(row + own_from, own).maxCoeff() < 0.3 * slope[row];
+}
+
 /// The row near the middle of each QRS. It is a peak of the spatial velocity, averaged over a QRS's
-/// width. A T wave can be as steep, but is blunter than the QRS before it.
+/// width.
 inline std::vector<Index> qrs_centres(const Traces& traces) {
   constexpr Index width = 81, refractory = 200, stretch = 2000, step = 10;  // ms
   constexpr double least_share = 0.27;                                      // of the typical peak
   const auto rows = static_cast<Index>(traces.rows());
   const Traces smooth = moving_mean(traces, 15);
   const Eigen::VectorXd slope = moving_mean(moving_mean(slope_of(smooth, step), width), width / 2);
-  const Eigen::VectorXd bend = moving_mean(
-      (shifted(smooth, step) - 2 * smooth + shifted(smooth, -step)).rowwise().norm(), width);
+  const Eigen::VectorXd bend =
+      moving_mean((shifted(smooth, step) - 2 * smooth + shifted(smooth, -step)).rowwise().norm() /
+                      (step * step),
+                  width);
   std::vector<double> peaks;
   for (Index from = 0; from == 0 || from + stretch <= rows; from += stretch / 2)
     peaks.push_back(slope.segment(from, std::min(stretch, rows - from)).maxCoeff());
   const double least = least_share * median(peaks);
-  const auto is_t_wave = [&](Index row, Index qrs) {
-    const double sharpness = bend[row] / bend[qrs];
-    return (row - qrs < 370 && sharpness < 0.8) ||
-           (row - qrs < 560 && sharpness < 0.5 && slope[row] < 0.65 * slope[qrs]);
-  };
-  std::vector<Index> centres;
+  std::vector<Index> tops;
   for (Index row = 0; row < rows; ++row) {
     const Index from = std::max(0, row - refractory), to = std::min(rows - 1, row + refractory);
     if (slope[row] <= least || slope[row] < slope.segment(from, to - from + 1).maxCoeff()) continue;
-    if (centres.empty() || !is_t_wave(row, centres.back())) centres.push_back(row);
+    tops.push_back(row);
     row += refractory / 2;
+  }
+  std::vector<Index> centres;
+  for (Index k = 0; k < count(tops); ++k) {
+    const Index next = k + 1 < count(tops) ? tops[k + 1] : rows + refractory;
+    if (centres.empty() || !is_t_wave(slope, bend, tops[k], centres.back(), next))
+      centres.push_back(tops[k]);
   }
   // A record can start in the ST segment of a beat whose QRS it lacks.
   if (centres.size() > 1 && centres[0] < 400 && bend[centres[0]] < 0.4 * bend[centres[1]] &&
@@ -63,10 +85,13 @@ inline std::vector<std::vector<Index>> grouped_by_shape(const Traces& traces,
   const auto is_cut = [rows](Index centre) { return centre < margin || centre + margin >= rows; };
   if (!std::ranges::all_of(centres, is_cut)) std::erase_if(centres, is_cut);
   const Traces smooth = moving_mean(traces, 9);
+  const Eigen::VectorXd ramp = Eigen::VectorXd::LinSpaced(2 * reach + 1, -1, 1).normalized();
   const auto shape_at = [&](Index centre) -> Traces {
     Traces shape(2 * reach + 1, traces.cols());
     for (Index k = 0; k < shape.rows(); ++k)
       shape.row(k) = smooth.row(std::clamp(centre - reach + k, 0, rows - 1));
+    // The baseline still wanders, so the best straight line is taken out.
+    shape -= (ramp * (ramp.transpose() * shape)).eval();
     return shape.rowwise() - shape.colwise().mean();
   };
   std::vector<std::vector<Index>> groups;
@@ -120,7 +145,7 @@ inline Traces median_beat(const Traces& traces, const std::vector<Index>& centre
         if (centres[b] + k >= 0 && centres[b] + k < rows)
           values.push_back(traces(centres[b] + k, lead) - levels(b, lead));
       }
-      beat(before + k, lead) = median(values);
+      beat(before + k, lead) = quantile_of(values, 0.5);
     }
   }
   return beat;

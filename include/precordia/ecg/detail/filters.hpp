@@ -3,10 +3,10 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
-
 #include <numbers>
 #include <vector>
 
+#include "precordia/core/detail/median.hpp"
 #include "precordia/ecg/detail/sampling.hpp"
 
 namespace precordia::detail {
@@ -15,16 +15,8 @@ namespace precordia::detail {
 
 using Traces = Eigen::MatrixXd;
 
-/// The median of some values, of which there is at least one.
-inline double median(std::vector<double> values) {
-  const auto middle = values.begin() + count(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return values.size() % 2 == 1 ? *middle
-                                : (*middle + *std::max_element(values.begin(), middle)) / 2;
-}
-
-inline double median(const Eigen::VectorXd& values) {
-  return median(std::vector(values.begin(), values.end()));
+inline Traces columns_of(const Traces& traces, const std::vector<Index>& leads) {
+  return traces(Eigen::seqN(0, traces.rows()), leads);
 }
 
 /// The mean over `width` rows around each row. Near the ends it takes those that there are.
@@ -93,11 +85,13 @@ inline void remove_mains_hum(Traces& traces) {
 inline Traces moving_median(const Traces& traces, Index reach) {
   Traces result(traces.rows(), traces.cols());
   const auto rows = static_cast<Index>(traces.rows());
+  std::vector<double> window;
   for (Index lead = 0; lead < traces.cols(); ++lead) {
     const double* const trace = &traces(0, lead);
     for (Index row = 0; row < rows; ++row) {
       const Index own = std::min({reach, row, rows - 1 - row});
-      result(row, lead) = median(std::vector(trace + row - own, trace + row + own + 1));
+      window.assign(trace + row - own, trace + row + own + 1);
+      result(row, lead) = quantile_of(window, 0.5);
     }
   }
   return result;
@@ -105,13 +99,13 @@ inline Traces moving_median(const Traces& traces, Index reach) {
 
 /// Bridges each pacing spike by a straight line, and returns the rows of the spikes. A spike is a
 /// deflection that is over within a few ms, so a moving median has no trace of it, whereas it keeps
-/// most of the sharpest R wave.
-inline std::vector<Index> remove_pacing_spikes(Traces& traces) {
+/// most of the sharpest R wave. Spikes are sought in the `live` leads.
+inline std::vector<Index> remove_pacing_spikes(Traces& traces, const std::vector<Index>& live) {
   constexpr Index reach = 7, bridge = 10;  // ms to either side
   constexpr double above_noise = 10, of_qrs = 0.1, above_surroundings = 1.5;
   const Traces smooth = moving_median(traces, reach);
-  const Eigen::VectorXd height = (traces - smooth).rowwise().norm();
-  const Eigen::VectorXd change = reach * slope_of(smooth, reach / 2);
+  const Eigen::VectorXd height = columns_of(traces - smooth, live).rowwise().norm();
+  const Eigen::VectorXd change = reach * slope_of(columns_of(smooth, live), reach / 2);
   const double least = std::max(above_noise * median(height), of_qrs * 2 * change.maxCoeff());
   std::vector<Index> spikes;
   for (Index row = bridge; row + bridge < traces.rows(); ++row) {

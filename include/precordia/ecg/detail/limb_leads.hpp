@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "precordia/ecg/detail/sampling.hpp"
 
@@ -18,16 +19,25 @@ inline constexpr std::array<LimbLead, 4> derived_limb_leads{{{"III", -1, 1, "II 
                                                              {"aVL", 1, -0.5, "I - II/2"},
                                                              {"aVF", -0.5, 1, "II - I/2"}}};
 
-/// Adds the limb leads that follow from I and II, where a record lacks them.
+/// Adds the limb leads that a record lacks, if it has any two of them.
 inline Signals with_all_limb_leads(Signals ecg) {
-  const auto first = find_name(ecg.names, "I"), second = find_name(ecg.names, "II");
-  if (!first || !second) return ecg;
-  for (const LimbLead& lead : derived_limb_leads) {
+  std::vector<LimbLead> all{{"I", 1, 0, ""}, {"II", 0, 1, ""}}, known;
+  all.insert(all.end(), derived_limb_leads.begin(), derived_limb_leads.end());
+  for (const LimbLead& lead : all) {
+    if (find_name(ecg.names, lead.name)) known.push_back(lead);
+  }
+  if (known.size() < 2) return ecg;
+  const auto cross = [](const LimbLead& a, const LimbLead& b) {
+    return a.of_first * b.of_second - a.of_second * b.of_first;
+  };
+  const Eigen::VectorXd one = ecg.values.col(*find_name(ecg.names, known[0].name)),
+                        other = ecg.values.col(*find_name(ecg.names, known[1].name));
+  for (const LimbLead& lead : all) {
     if (find_name(ecg.names, lead.name)) continue;
     ecg.names.emplace_back(lead.name);
     ecg.values.conservativeResize(Eigen::NoChange, count(ecg.names));
     ecg.values.rightCols(1) =
-        lead.of_first * ecg.values.col(*first) + lead.of_second * ecg.values.col(*second);
+        (cross(lead, known[1]) * one + cross(known[0], lead) * other) / cross(known[0], known[1]);
   }
   return ecg;
 }

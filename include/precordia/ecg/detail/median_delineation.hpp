@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "precordia/ecg/detail/delineation.hpp"
-
 #include "precordia/ecg/detail/filters.hpp"
 
 namespace precordia::detail {
@@ -34,7 +34,7 @@ class MedianDelineation {
     constexpr double longest_qt_share = 0.72;  // of the interval; the next P wave follows
     const double end = leads_.times.back();
     Beat beat{onset, QrsBoundaries(leads_, speed_, complex_).offset(onset, end)};
-    if (noisy_ && beat.offset) beat.offset = std::max(*beat.offset, edge(complex_.last, 1));
+    if (noisy_ && beat.offset) beat.offset = edge(complex_.last, 1);
     if (!beat.offset) return beat;
     const double limit = interval ? std::min(end, onset + longest_qt_share * *interval) : end;
     if (!noisy_) beat.t_end = TWave(leads_, onset, *beat.offset, limit).end();
@@ -79,7 +79,12 @@ class MedianDelineation {
       const Index far = std::clamp(i + direction * rest_ms, 0, last);
       activity.push_back(speed_.highest(std::min(i, far), std::max(i, far)));
     }
-    const double level = std::ranges::min(activity) + moving_fraction * complex_.peak_speed;
+    // With noise, the quietest moment is well below the background. But a paced QRS may creep
+    // through most of the reach, so the lower quartile may be well above it.
+    std::vector<double> sorted = activity;
+    const double quietest = std::ranges::min(activity);
+    const double level = (noisy_ ? std::min(quantile_of(sorted, 0.25), 2 * quietest) : quietest) +
+                         moving_fraction * complex_.peak_speed;
     const auto rest =
         std::ranges::find_if(activity, [level](double speed) { return speed <= level; });
     return speed_.times[steep + direction * (rest - activity.begin())];

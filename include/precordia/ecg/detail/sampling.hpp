@@ -59,8 +59,10 @@ inline void require_increasing_times(const std::vector<double>& times, std::stri
   }
 }
 
-/// Refuses signals whose sizes disagree, whose times do not increase, or that are not finite.
-inline void require_sound_signals(const Signals& signals, std::string_view what) {
+/// Refuses signals whose sizes disagree, whose times do not increase, or that are not finite. With
+/// `gaps`, NaN is allowed.
+inline void require_sound_signals(const Signals& signals, std::string_view what,
+                                  bool gaps = false) {
   const auto& [times, names, values] = signals;
   if (values.rows() != count(times) || values.cols() != count(names)) {
     throw InputError(text(what, ": ", values.rows(), " by ", values.cols(), " values for ",
@@ -70,11 +72,26 @@ inline void require_sound_signals(const Signals& signals, std::string_view what)
   require_increasing_times(times, what);
   for (Index column = 0; column < count(names); ++column) {
     for (Index row = 0; row < count(times); ++row) {
-      if (std::isfinite(values(row, column))) continue;
+      if (std::isfinite(values(row, column)) || (gaps && std::isnan(values(row, column)))) continue;
       throw InputError(text(what, ": ", names[column], " is ", values(row, column), " at ",
                             times[row], " ms: give finite values."));
     }
   }
+}
+
+/// The signals that have none of the names.
+inline Signals without_leads(const Signals& signals, const std::vector<std::string>& names) {
+  Signals rest{signals.times};
+  std::vector<Index> kept;
+  for (Index lead = 0; lead < count(signals.names); ++lead) {
+    if (std::ranges::any_of(
+            names, [&](const std::string& name) { return find_name(signals.names, name) == lead; }))
+      continue;
+    kept.push_back(lead);
+    rest.names.push_back(signals.names[lead]);
+  }
+  rest.values = signals.values(Eigen::seqN(0, signals.values.rows()), kept);
+  return rest;
 }
 
 /// Every signal at one time: linear between samples, and constant beyond the ends.

@@ -37,10 +37,10 @@ inline std::optional<std::string> doubt_about_limb_leads(const Signals& ecg) {
               ". Check their names, order, signs and gains.");
 }
 
-/// Warnings about an ECG from a file. The last two arguments name the settings for its units.
-inline std::vector<std::string> review_of_ecg(const Signals& ecg, const std::string& file,
-                                              const std::string& unit,
-                                              const std::string& time_unit) {
+/// Warnings about the units of an ECG from a file. The last two arguments name their settings.
+inline std::vector<std::string> review_of_units(const Signals& ecg, const std::string& file,
+                                                const std::string& unit,
+                                                const std::string& time_unit) {
   // Other columns, such as the samples' numbers, say nothing of the leads' unit.
   std::vector<Index> columns;
   for (const std::string_view lead : standard_leads) {
@@ -48,12 +48,33 @@ inline std::vector<std::string> review_of_ecg(const Signals& ecg, const std::str
   }
   Signals leads{.values = ecg.values};
   if (!columns.empty()) leads.values = ecg.values(Eigen::seqN(0, ecg.values.rows()), columns);
+  leads.values = leads.values.array().isNaN().select(0, leads.values);
   std::vector<std::string> warnings;
-  for (const auto& doubt : {doubt_about_voltages(leads, ecg_scale, unit),
-                            doubt_about_times(ecg, time_unit), doubt_about_limb_leads(ecg)}) {
+  for (const auto& doubt :
+       {doubt_about_voltages(leads, ecg_scale, unit), doubt_about_times(ecg, time_unit)}) {
     if (doubt) warnings.push_back(file + *doubt);
   }
   return warnings;
+}
+
+/// The same, and about its limb leads.
+inline std::vector<std::string> review_of_ecg(const Signals& ecg, const std::string& file,
+                                              const std::string& unit,
+                                              const std::string& time_unit) {
+  std::vector<std::string> warnings = review_of_units(ecg, file, unit, time_unit);
+  if (const auto doubt = doubt_about_limb_leads(ecg)) warnings.push_back(file + *doubt);
+  return warnings;
+}
+
+/// Hardly any person has such intervals, but a beat or an artefact that is taken for part of its
+/// neighbour gives them.
+inline std::optional<std::string> doubt_about_intervals(const Measurements& found) {
+  constexpr double widest_qrs = 260, longest_qt = 650;  // ms
+  const bool wide = found.qrs_duration.value_or(0) > widest_qrs;
+  if (!wide && found.qt.value_or(0) <= longest_qt) return std::nullopt;
+  return text(": the ", wide ? "QRS" : "QT", " reads ",
+              rounded(wide ? *found.qrs_duration : *found.qt),
+              " ms. It may include another beat or an artefact, so check it against the trace.");
 }
 
 /// Checks a measured QRS against the time at which the last muscle first fired. The last of it, at

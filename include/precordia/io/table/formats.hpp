@@ -18,6 +18,7 @@ struct SignalFormat {
   std::optional<TimeUnit> time_unit;
   std::optional<double> rate;      ///< Hz; the first sample is then at time 0
   std::vector<std::string> names;  ///< of the signals, in the file's order
+  bool gaps = false;  ///< a missing sample becomes NaN, as find_beats takes it, and is not refused
 };
 
 /// The same for a file of electrodes or probes.

@@ -5,7 +5,6 @@
 
 #include "precordia/cases/detail/recorded_ecg.hpp"
 #include "precordia/cases/files.hpp"
-#include "precordia/io/table/csv.hpp"
 
 namespace precordia {
 
@@ -51,8 +50,8 @@ measure_file(const std::filesystem::path& ecg, const SignalFormat& format, int g
     if (warn) warn(warning);
   };
   const std::string file = ecg.string();
-  const Rhythm rhythm = detail::reviewed_beats(read_signals(ecg, format), file, say);
-  const BeatGroup& chosen = detail::chosen_group(rhythm, group, file, "--group");
+  const auto [rhythm, chosen] = detail::reviewed_beats(detail::read_recording_of_ecg(ecg, format),
+                                                       file, group, "--group", say);
   if (!chosen.clipped_leads.empty())
     say(detail::text(file, ": the signal is clipped in ", detail::listed(chosen.clipped_leads),
                      ", so the amplitudes there are too small. Record it with a wider range."));

@@ -99,7 +99,8 @@ class SampleGrid {
     Trace trace{.name = labelled_ ? cell_text(row[0]) : ""};
     trace.is_axis = labelled_ && rows_.empty() && names_axis(trace.name);
     for (std::size_t column = labelled_ || indexed_ ? 1 : 0; column < row.cells.size(); ++column) {
-      if (!holds_remarks(row, column)) trace.values.push_back(table_.number(row, column));
+      if (!holds_remarks(row, column))
+        trace.values.push_back(sample_in(table_, format_, row, column));
     }
     if (!rows_.empty() && trace.values.size() != rows_.front().values.size()) {
       table_.fail(row, "the row has ", trace.values.size(), " numbers, and the first has ",

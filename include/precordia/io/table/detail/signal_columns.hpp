@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -24,11 +25,22 @@ inline std::optional<double> signal_scale(const Table& table, const SignalFormat
   return format.unit ? size_of(format.unit) : scale;
 }
 
-/// A column that has words on `first_line` is left out, if it never has a number or a unit.
+/// A cell of a signal, times `scale`.
+inline double sample_in(Table& table, const SignalFormat& format, const TableRow& row,
+                        std::size_t column, double scale = 1) {
+  if (format.gaps && column < row.written && (row[column].empty() || marks_missing(row[column])))
+    return std::numeric_limits<double>::quiet_NaN();
+  return table.number(row, column, scale);
+}
+
+/// A column that has words on `first_line` is left out, if it never has a number or a unit. A lone
+/// V is also the usual label of a ventricular beat, so it counts as a unit only under that heading.
 inline void require_remark(const Table& table, const SignalFormat& format, const TableRow& row,
                            std::size_t column, std::size_t first_line) {
-  if (!format.unit && unit_size(column_voltages, cell_unit(row[column])).value_or(1) != 1 &&
-      ColumnHeading(table.header()[column]).quantity.starts_with("unit")) {
+  const double size = unit_size(column_voltages, cell_unit(row[column])).value_or(1);
+  if (!format.unit && size != 1 &&
+      (lower_case(row[column]) != "v" ||
+       ColumnHeading(table.header()[column]).quantity.starts_with("unit"))) {
     table.fail(row, "move the unit ", in_quotes(row[column]), " to the header, as in V1_uV.");
   }
   if (!cell_number(row[column])) return;

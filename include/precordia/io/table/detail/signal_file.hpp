@@ -62,7 +62,7 @@ inline Signals read_signal_file(const std::filesystem::path& path, const SignalF
     if (!seen.insert(name).second)
       refuse_file(file, "two signals are named ", in_quotes(name), ": rename or remove one.");
   }
-  require_sound_signals(signals, file);
+  require_sound_signals(signals, file, format.gaps);
   return signals;
 }
 

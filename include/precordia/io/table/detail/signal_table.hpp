@@ -51,7 +51,7 @@ class SignalTable {
       }
       signals.times.push_back(time);
       for (const Column& column : columns_) {
-        values.push_back(table_.number(row, column.index, column.scale));
+        values.push_back(sample_in(table_, format_, row, column.index, column.scale));
       }
       for (const std::size_t column : remarks_)
         require_remark(table_, format_, row, column, first_);

@@ -39,13 +39,18 @@ inline bool could_be_thousands(std::string_view cell) {
          cell.find_first_not_of(digits, mark + 1) == std::string_view::npos;
 }
 
+/// Whether a cell is one of the words for a number that is not known.
+inline bool marks_missing(std::string_view cell) {
+  constexpr auto words =
+      std::to_array<std::string_view>({"na", "n/a", "#n/a", "nan", "null", "none"});
+  return std::ranges::find(words, lower_case(cell)) != words.end();
+}
+
 /// Whether a cell is words, such as a remark, and no attempt at a number or a missing one.
 inline bool is_remark(std::string_view cell) {
   if (cell.empty()) return true;
   if (cell.starts_with('(')) cell.remove_prefix(1);  // some spreadsheets bracket negative numbers
-  constexpr auto missing = std::to_array<std::string_view>({"na", "n/a", "null", "none"});
-  return !cell_number(cell) && cell.find_first_of("0123456789+-.#") != 0 &&
-         std::ranges::find(missing, lower_case(cell)) == missing.end();
+  return !cell_number(cell) && cell.find_first_of("0123456789+-.#") != 0 && !marks_missing(cell);
 }
 
 /// The words of a heading in lower case, with "u" for micro: "Time (µs)" is {"time", "us"}.

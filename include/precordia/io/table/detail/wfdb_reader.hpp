@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <filesystem>
+#include <limits>
 #include <numeric>
 #include <optional>
 #include <span>
@@ -148,11 +149,13 @@ class WfdbReader {
     for (std::size_t i = 0; i < trace.size() * signal.samples_in_frame; ++i) {
       const double number =
           numbers[i + static_cast<std::size_t>(signal.skew) * signal.samples_in_frame];
-      if (number == missing && signal.format != 8)
+      const bool is_missing = number == missing && signal.format != 8;
+      if (is_missing && !format_.gaps)
         fail("sample ", i, " of ", in_quotes(signal.name),
              " is marked as missing. Cut out a stretch that has no gap, as with WFDB's snip.");
       trace[i / signal.samples_in_frame] +=
-          (number - signal.baseline) * factor / signal.samples_in_frame;
+          is_missing ? std::numeric_limits<double>::quiet_NaN()
+                     : (number - signal.baseline) * factor / signal.samples_in_frame;
     }
     // Some databases call every signal "ECG".
     names_.push_back(std::ranges::count(names_, signal.name) > 0
