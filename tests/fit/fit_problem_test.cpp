@@ -2,6 +2,7 @@
 #include "precordia/cell/ttp06.hpp"
 #include "precordia/fit/detail/candidate.hpp"
 #include "precordia/fit/detail/variation.hpp"
+#include "precordia/mesh/slab.hpp"
 #include "precordia/meshing/builtin.hpp"
 #include "support/catch.hpp"
 #include "support/ranks.hpp"
@@ -60,6 +61,25 @@ TEST_CASE("a fit's derivatives are those of finite differences", "[fit]") {
     const Vector change = (after - before).head(rows) / 2;
     CAPTURE(first);
     CHECK((product(jacobian.topRows(rows), direction) - change).norm() / change.norm() < tolerance);
+  }
+}
+
+TEST_CASE("a fit leaves the parameters that a region sets, as a run does", "[fit]") {
+  const Heart heart(slab({4, 1, 1}, 1), {}, World());
+  Tissue tissue{.fibres = Orientation{{1, 0, 0}}};
+  tissue.regions.push_back({.zone = {.sphere = Sphere{Point(0, 0, 0), 1.5}},
+                            .set = {{"g_cal", 3.98e-5}, {"g_kr", 0.153}, {"g_ks", 0.392}}});
+  const Myocardium myocardium(heart, tissue);
+  const ActionPotentialFamily family(myocardium, {.prepace = Prepacing{}},
+                                     kinetics_of(CellModel::of<Ttp06>({Ttp06::Type::endo})),
+                                     ttp06_duration_map(), 500, 1);
+  for (Index i = 0; i < count(myocardium.space().points()); ++i) {
+    const double shortening = family.duration(i, 0) - family.duration(i, 0.5);
+    if (myocardium.space().points()[i].norm() < 1.5) {
+      CHECK(shortening == Approx(0).margin(1e-6));
+    } else {
+      CHECK(shortening > 40);
+    }
   }
 }
 

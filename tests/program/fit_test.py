@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import random
 import re
 import shutil
 import subprocess
@@ -47,7 +48,7 @@ class Fit(ProgramTest):
     @classmethod
     def fit(cls, ecg, *settings, ranks=1):
         out = cls.fresh()
-        log = call("fit", cls.case, "--ecg", ecg, "--out", out, settings=settings, ranks=ranks).stderr
+        log = call("fit", cls.case.name, "--ecg", ecg, "--out", out, settings=settings, ranks=ranks, cwd=cls.scratch).stderr
         return out, json.loads((out / "fit.json").read_text()), log
 
     def changed_ecg(self, change):
@@ -94,6 +95,34 @@ class Fit(ProgramTest):
         self.assertNotIn("V3", summary["leads"])
         self.assertIn("only the QRS is fitted", log)
 
+    def test_a_block_is_named_and_can_be_lifted(self):
+        blocked = self.run_case(self.case, "heart.model=eikonal", "heart.conduction=lbbb", "time.end=220")
+        out, summary, log = self.fit(blocked.folder / "ecg.csv", "fit.ensemble=0", "stimulus=[{centre=[0,0,0],radius=5}]", "torso.follow=true", ranks=2)
+        self.assertEqual(summary["conduction"], "lbbb")
+        self.assertLess(summary["rmse"], 0.2)
+        self.assertEqual([log.count(words) for words in ("stimulus has no effect", "torso.follow has no effect")], [1, 1])
+        lifted = self.run_case(out / "fitted.toml", "heart.conduction=normal")
+        self.assertLess(lifted.measurements["qrs_duration_ms"], min(120, blocked.measurements["qrs_duration_ms"] - 25))
+
+    def test_an_ectopic_beat_is_found_in_a_recording_with_a_dead_lead(self):
+        nodes = read_table(self.out / "spread.csv")
+        origin = [nodes[axis][max(range(len(nodes["x"])), key=nodes["x"].__getitem__)] for axis in "xyz"]
+        ectopic = self.run_case(self.case, "heart.model=eikonal", f"stimulus=[{{centre={origin},radius=5}}]", "time.end=600").ecg
+        usual, noise = self.truth.ecg, random.Random(1)
+        leads = {lead: [noise.gauss(0, 0.01) for _ in range(4000)] for lead in LEADS}
+        for start, beat in ((200, usual), (1000, usual), (1800, usual), (2300, ectopic), (3400, usual)):
+            for lead in LEADS:
+                for time, value in enumerate(beat[lead][:600], start):
+                    leads[lead][time] += value
+        leads["V4"] = [math.nan] * 4000
+        path = self.fresh() / "recording.csv"
+        write_table(path, ["time_ms", *LEADS], list(zip(range(4000), *leads.values())))
+        found = json.loads(call("measure", path, "--group", 2, "--json").stdout)
+        self.assertAlmostEqual(found["qrs_onset_ms"], 2300, delta=12)
+        _, summary, log = self.fit(path, "fit.kind=focal", "fit.group=2", "fit.ensemble=0", ranks=2)
+        self.assertIn("no beat shows in V4", log)
+        self.assertLess(math.dist(summary["origin"], origin), 8)
+
     def test_a_poor_fit_is_called_poor(self):
         ecg = self.changed_ecg(lambda table: {name: values if name == "time_ms" else [-8 * x if name in ("V2", "V4") else 8 * x for x in values] for name, values in table.items()})
         out, summary, log = self.fit(ecg, "fit.ensemble=0", ranks=2)
@@ -115,7 +144,8 @@ class Fit(ProgramTest):
                 self.assertIn(cause, call("fit", self.case, "--ecg", self.changed_ecg(change), "--out", out, settings=settings, status=2).stderr)
                 self.assertEqual(list(out.iterdir()), [])
         self.assertIn("already holds fitted.toml", call("fit", self.case, "--ecg", self.ecg, "--out", self.out, status=2, ranks=2).stderr)
-        self.assertIn("would be replaced", call("fit", self.case, "--ecg", self.ecg, "--out", self.truth.folder, "--overwrite", status=2).stderr)
+        for case, ecg, out in ((self.case, self.ecg, self.truth.folder), (self.case, self.truth.folder / "ecg", self.truth.folder), (self.out / "fitted.toml", self.ecg, self.out)):
+            self.assertIn("would be replaced", call("fit", case, "--ecg", ecg, "--out", out, "--overwrite", status=2).stderr)
 
     def test_measure_agrees_with_a_run(self):
         for name in ("ecg.csv", "ecg.hea"):

@@ -25,7 +25,7 @@ class Recordings(ProgramTest):
                 found = json.loads(call("measure", DATA / "ludb" / f"{record['record']}.hea", "--json").stdout)
                 errors["QRS_ms"].append(abs(found["qrs_duration_ms"] - float(record["QRS_ms"])))
                 errors["QT_ms"].append(abs(found["qt_ms"] - float(record["QT_ms"])))
-                self.assertAlmostEqual(found["rr_ms"] / float(record["RR_ms"]), 1, delta=0.15, msg=record)
+                self.assertAlmostEqual(found["rr_ms"] / float(record["RR_ms"]), 1, delta=0.15 if "fibrillation" in record["cardiologists_findings"] else 0.04, msg=record)
                 self.assertEqual(found["groups"][0]["paced"], record["group"] == "paced", record)
                 self.assertEqual(found["dead_leads"] + found["clipped_leads"], [])
                 if record["group"] == "pvc":
@@ -38,6 +38,15 @@ class Recordings(ProgramTest):
         summary = self.fit(DATA / "subject" / "measured_ecg.csv")
         self.assertGreater(summary["correlation"], 0.98)
         self.assertLess(summary["rmse"], 0.2)
+
+    def test_pre_excitation_is_fitted_as_fusion(self):
+        folder, wpw = self.fresh(), DATA / "wpw"
+        call("mesh", "--heart", wpw / "ventricles.ply", "--torso", wpw / "thorax.ply", "--heart-size", 4, "--cavity-size", 8, "--skin-size", 40, "--out", folder)
+        (folder / "case.toml").write_text(f'heart.mesh = "heart.msh"\ntorso = {{ mesh = "torso.msh", electrodes = "{wpw / "electrodes.csv"}" }}\n')
+        call("fit", folder / "case.toml", "--ecg", wpw / "measured_ecg.csv", "--out", folder / "out", settings=["fit.kind=fusion", "fit.ensemble=0", "output.maps=0"])
+        summary = json.loads((folder / "out" / "fit.json").read_text())
+        self.assertGreater(summary["correlation"], 0.96)
+        self.assert_between(summary["speeds"]["fibre"], 0.4, 1)
 
     def test_a_paced_site_is_found_from_a_map_without_limb_electrodes(self):
         summary = self.fit(DATA / "paced" / "beat07_map.csv", "fit.kind=focal", f"torso.electrodes={DATA / 'paced' / 'map_electrodes.csv'}")

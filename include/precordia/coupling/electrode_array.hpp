@@ -51,10 +51,10 @@ class Montage {
     return values;
   }
 
-  /// The transpose of `sample`, for one electrode.
-  [[nodiscard]] Vector weights(Index electrode) const {
-    Vector combination = Vector::Unit(size_, electrode);
-    for (const Index member : reference_) combination[member] -= 1.0 / count(reference_);
+  /// The transpose of `sample`, for a combination of the electrodes.
+  [[nodiscard]] Vector weights(Vector combination) const {
+    const double total = combination.sum();
+    for (const Index member : reference_) combination[member] -= total / count(reference_);
     Vector result = Vector::Zero(owned_);
     for (const Entry& w : weights_) result[w.column] += w.value * combination[w.row];
     return result;

@@ -192,7 +192,8 @@ class StaggeredCoupler {
     for (Index first = 0; first < detail::count(wanted); first += Fields::bundle) {
       const int size = std::min(Fields::bundle, detail::count(wanted) - first);
       Fields weights(detail::count(torso_.space().points()), size);
-      for (int j = 0; j < size; ++j) weights.set_column(j, array.weights(wanted[first + j]));
+      for (int j = 0; j < size; ++j)
+        weights.set_column(j, array.weights(Vector::Unit(array.size(), wanted[first + j])));
       const Fields solved = ep_.transposed(*transpose_ * torso_.transposed(weights));
       for (int j = 0; j < size; ++j) fields.col(wanted[first + j]) = solved.column(j);
     }

@@ -16,8 +16,8 @@ struct FittedHeart {
   /// The origin of a focal or fusion beat, in mm and in the axes of the heart's mesh.
   struct Origin {
     Point position = Point::Zero();
-    std::optional<double>
-        radius;  ///< of the ball around it that holds the origin with a chance of 90%
+    /// Of the ball around it that is meant to hold the origin with a chance of 90%.
+    std::optional<double> radius;
     std::vector<Point> ensemble;  ///< where the members have put it
   };
 
@@ -30,7 +30,8 @@ struct FittedHeart {
 
   double offset = 0;  ///< the time in the measured record that is 0 here
   Conduction conduction = Conduction::normal;
-  std::vector<EarlySite> early_sites;  ///< the focus is the one without a branch
+  /// The focus is the one without a branch. Those of a blocked branch have usual times.
+  std::vector<EarlySite> early_sites;
   Velocity velocity;
   double fast_layer_velocity = 0;  ///< m/s
   FactorMap speed_map;

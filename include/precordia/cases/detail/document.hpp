@@ -45,6 +45,9 @@ class CaseDocument {
     return changed_by(key) ? std::filesystem::path(name) : path_.parent_path() / name;
   }
 
+  /// Removes a key at the top, and tells whether it was there.
+  bool remove(const std::string& key) { return root.erase(spelling(root, key)) > 0; }
+
   toml::table root;
   std::set<const toml::node*> used;
   std::set<std::string> keys_at_default;                       ///< as JSON pointers

@@ -33,7 +33,7 @@ class FittedCase {
 
   [[nodiscard]] std::string text_with(const FittedHeart& fitted, const Choices& choices) const {
     toml::table root = root_;
-    for (const char* key : {"fit", "stimulus"}) root.erase(key);
+    root.erase("fit");
     root.insert_or_assign("format_version", case_version);
     toml::table& heart = table_in(root, "heart");
     heart.insert("model", "eikonal");
@@ -98,7 +98,6 @@ class FittedCase {
 
   static toml::table table_of(const FactorMap& map) {
     toml::array points;
-
     for (const auto& [at, value] : map.points)
       points.push_back(toml::table{{"at", triple(at, 2)}, {"factor", to_places(value, 4)}});
     toml::table table{{"points", points}, {"transmural", to_places(map.transmural, 4)}};

@@ -71,13 +71,20 @@ class OutputFolder {
   }
 
   /// Collective. Refuses to replace a file that this run reads from: one of its results, or of the
-  /// `others`. `role` says what it is.
+  /// `others`. `role` says what it is. An .xdmf or .hea file has its numbers in a file beside it.
   void protect_input(const std::filesystem::path& input, std::string_view role,
                      std::span<const std::string_view> others = {}) const {
     on_root(comm_, [&] {
       const auto is_input = [&](std::string_view name) {
         std::error_code ignored;
-        return std::filesystem::equivalent(input, path_ / name, ignored);
+        const auto is_same = [&](const std::filesystem::path& file) {
+          return std::filesystem::equivalent(file, path_ / name, ignored);
+        };
+        const auto beside = [&input](const char* extension) {
+          return std::filesystem::path(input).replace_extension(extension);
+        };
+        return is_same(input) || (input.extension() == ".xdmf" && is_same(beside(".h5"))) ||
+               (input.extension() == ".hea" && is_same(beside(".dat")));
       };
       if (std::ranges::none_of(results, is_input) && std::ranges::none_of(others, is_input)) return;
       throw InputError(

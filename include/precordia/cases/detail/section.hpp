@@ -88,7 +88,7 @@ class Section {
     const toml::node* node = take(key);
     if (node == nullptr) return sections;
     if (!node->is_array() || (!node->as_array()->empty() && !node->is_array_of_tables()))
-      fail(key, "must be a list of tables. Start each with [[" + key + "]].");
+      fail(key, "must be a list of tables. Start each with [[" + full(key) + "]].");
     for (const toml::node& item : *node->as_array()) {
       (*resolved_)[pointer_ / key].push_back(Json::object());
       sections.emplace_back(*document_, item.as_table(), text(full(key), ".", sections.size() + 1),

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "precordia/cases/detail/settings.hpp"
+#include "precordia/cases/detail/whole_path.hpp"
 
 namespace precordia::detail {
 
@@ -19,8 +20,10 @@ inline std::vector<std::string> without_folders(std::vector<std::string> message
   files.insert(files.end(), {settings.path, output / "run.json"});
   std::vector<std::string> folders;
   for (const std::filesystem::path& file : files) {
-    if (file.is_absolute() && file.parent_path() != file.root_path())
-      folders.push_back((file.parent_path() / "").string());
+    for (const std::filesystem::path& form : {file, whole_path(file)}) {
+      if (form.is_absolute() && form.parent_path() != form.root_path())
+        folders.push_back((form.parent_path() / "").string());
+    }
   }
   std::ranges::sort(folders, std::greater());  // so that a folder comes before those that hold it
   for (std::string& message : messages) {

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "precordia/cases/case_value.hpp"
+#include "precordia/cases/detail/whole_path.hpp"
 #include "precordia/core/detail/text.hpp"
 
 namespace precordia::detail {
@@ -46,14 +47,6 @@ class TomlText {
     return bare ? name : CaseValue(name).toml();
   }
 
-  /// The file itself may be a link, or only the base name of several.
-  static std::filesystem::path whole(const std::filesystem::path& file) {
-    std::error_code error;
-    std::filesystem::path path = std::filesystem::absolute(file, error);
-    const std::filesystem::path folder = std::filesystem::canonical(path.parent_path(), error);
-    return error ? path : folder / path.filename();
-  }
-
   /// The long lists come last.
   [[nodiscard]] std::string lines_of(const toml::table& table) const {
     std::string lines, lists;
@@ -66,7 +59,7 @@ class TomlText {
 
   [[nodiscard]] std::string value_of(const toml::node& node) const {
     if (const auto file = files_.find(&node); file != files_.end())
-      return CaseValue(whole(file->second)).toml();
+      return CaseValue(whole_path(file->second)).toml();
     if (node.is_string()) return CaseValue(node.as_string()->get()).toml();
     if (node.is_floating_point()) {
       std::array<char, 32> digits{};

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
-
+#include <utility>
 #include <vector>
 
 #include "precordia/heart/detail/action_potentials.hpp"
@@ -25,15 +26,25 @@ class ActionPotentialFamily {
   ActionPotentialFamily(const Myocardium& myocardium, const Propagation& settings,
                         const Kinetics& kinetics, const ParameterMap& map, Index span, double width)
       : first_shape_(myocardium.space().points().size()) {
-    Propagation unpaced = settings;
-    unpaced.prepace = Prepacing{};
-    std::vector<InitialGroup> groups = InitialCells(kinetics, myocardium, unpaced).groups(true);
+    // The cells are made as a run makes them, in which a region may set what the map would change.
+    const auto cells_at = [&](double factor) {
+      Propagation unpaced = settings;
+      unpaced.prepace = Prepacing{};
+      unpaced.parameter_map = map;
+      unpaced.parameter_map->factors = {{{.value = factor}}};
+      return InitialCells(kinetics, myocardium, unpaced).groups(true);
+    };
+    std::vector<InitialGroup> groups = cells_at(1);
+    const std::vector<InitialGroup> changed = cells_at(std::numbers::e);
     Index shapes = 0;
-    for (InitialGroup& group : groups) {
-      const auto [distinct, number_of] = distinct_cells(group.cells);
+    for (Index g = 0; g < count(groups); ++g) {
+      InitialGroup& group = groups[g];
+      CellTable both(2 * group.cells.rows(), group.cells.cols());
+      both << group.cells, changed[g].cells;
+      const auto [distinct, number_of] = distinct_cells(both);
       for (Index k = 0; k < count(group.members); ++k)
         first_shape_[group.members[k]] = shapes + levels * number_of[k];
-      group.cells = at_each_level(distinct, group.kinetics, map);
+      group.cells = at_each_level(distinct);
       prepace(group.cells, group.kinetics, settings);
       group.members.resize(group.cells.cols());
       std::iota(group.members.begin(), group.members.end(), shapes);
@@ -84,12 +95,15 @@ class ActionPotentialFamily {
   }
 
  private:
-  static CellTable at_each_level(const CellTable& cells, const Kinetics& kinetics,
-                                 const ParameterMap& map) {
-    CellTable table(cells.rows(), levels * cells.cols());
+  /// Each column holds a cell where the factor's logarithm is 0, above that where it is 1.
+  static CellTable at_each_level(const CellTable& both) {
+    CellTable table(both.rows() / 2, levels * both.cols());
     for (Index k = 0; k < table.cols(); ++k) {
-      table.col(k) = cells.col(k / levels);
-      apply_map(map, lowest + step * (k % levels), kinetics, table, k);
+      for (Index row = 0; row < table.rows(); ++row) {
+        const double usual = both(row, k / levels), other = both(table.rows() + row, k / levels);
+        table(row, k) =
+            other == usual ? usual : usual * std::pow(other / usual, lowest + step * (k % levels));
+      }
     }
     return table;
   }

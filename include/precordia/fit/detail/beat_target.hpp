@@ -46,8 +46,8 @@ struct BeatTarget {
   std::vector<int> edges;  ///< of the spans
   Eigen::VectorXd spans;   ///< ms
   Eigen::MatrixXd means;   ///< mV; a row for each span and a column for each lead
-  Eigen::VectorXd
-      sizes;  ///< for each lead, the root of the integral of its square that errors are set against
+  /// For each lead, the root of the integral of its square, which errors are set against.
+  Eigen::VectorXd sizes;
   double typical_size = 0;
 };
 

@@ -22,7 +22,9 @@ namespace precordia::detail {
 class Channels {
  public:
   Channels(const Myocardium& myocardium, const Body& body, const MeasuredLeads& leads,
-           const BeatTarget& target, FitKind kind) {
+           const BeatTarget& target, FitKind kind)
+      : span_weights_(kind == FitKind::focal ? growing_errors(target)
+                                             : Vector(target.spans.cwiseSqrt())) {
     constexpr double precision = 1000;  // of a lead's relative error, squared
     // A focal wave is one front, which has little freedom to hide sources.
     constexpr double of_sinus = 1800, of_focus = 400;
@@ -42,7 +44,7 @@ class Channels {
         conductor.reciprocal_potentials(body.electrodes, leads.weights) *
         lead_weights_.asDiagonal();
     const Eigen::MatrixXd measured_fields = lead_fields_of(myocardium, measured, isotropic);
-    modes_ = principal_components(-inner(measured, measured_fields), most_seen).vectors;
+    modes_ = principal_components(-inner(measured, measured_fields), most_seen);
     seen_leads_ = product(leads.weights * lead_weights_.asDiagonal(), modes_);
     seen_ = product(measured, modes_);
     unseen_.resize(seen_.rows(), 0);
@@ -56,6 +58,8 @@ class Channels {
   [[nodiscard]] const Surface& skin() const { return skin_; }
   /// One over the error that is expected of each lead.
   [[nodiscard]] const Eigen::VectorXd& lead_weights() const { return lead_weights_; }
+  /// The weight of each span's errors, which is the root of its length unless the beat is focal.
+  [[nodiscard]] const Vector& span_weights() const { return span_weights_; }
   /// Orthonormal columns, which give the seen channels from the weighted leads.
   [[nodiscard]] const Eigen::MatrixXd& modes() const { return modes_; }
   /// The seen channels of a table that has a column for each lead.
@@ -74,6 +78,20 @@ class Channels {
   }
 
  private:
+  /// The errors of one front add up as it grows. With even weights, a fit would move the focus to
+  /// mend the large middle of the QRS, and neglect the small start, which tells where it is.
+  static Vector growing_errors(const BeatTarget& target) {
+    constexpr double power = 0.8, least = 0.01, past_qrs_ms = 15;
+    const Eigen::ArrayXd squares =
+        (target.means * target.sizes.cwiseInverse().asDiagonal()).rowwise().squaredNorm();
+    Eigen::ArrayXd reached = squares / squares.maxCoeff();
+    for (Index k = 1; k < reached.size() && target.edges[k] < target.qrs_duration + past_qrs_ms;
+         ++k)
+      reached[k] = std::max(reached[k], reached[k - 1]);
+    const Eigen::ArrayXd weights = target.spans.array() * (reached + least).pow(-power);
+    return (weights * (squares * target.spans.array()).sum() / (squares * weights).sum()).sqrt();
+  }
+
   /// The reciprocal potentials of places all over the skin, closer together near the heart, each
   /// against the mean of the electrodes that are measured.
   [[nodiscard]] Eigen::MatrixXd around_the_heart(VolumeConductor& conductor,
@@ -141,7 +159,7 @@ class Channels {
         Eigen::MatrixXd::Identity(size, size);
     rest = rest * weights.asDiagonal();
     const Eigen::MatrixXd under_dipoles = -inner(rest, product(inner(both, fields), rest));
-    return product(both, product(rest, principal_components(under_dipoles, most).vectors));
+    return product(both, product(rest, principal_components(under_dipoles, most)));
   }
 
   [[nodiscard]] Eigen::MatrixXd with_unseen(const Eigen::MatrixXd& seen) const {
@@ -151,6 +169,7 @@ class Channels {
     return all;
   }
 
+  Vector span_weights_;
   Surface skin_;
   Eigen::VectorXd lead_weights_;
   Eigen::MatrixXd modes_;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cmath>
-
 #include <unsupported/Eigen/NonLinearOptimization>
 #include <utility>
 #include <vector>
@@ -26,7 +25,7 @@ class FitProblem {
         layout_(layout),
         centre_(std::move(centre)),
         wanted_(Eigen::MatrixXd::Zero(target.spans.size(), signals.channels())),
-        row_weights_(target.spans.cwiseSqrt().replicate(signals.channels(), 1)) {
+        row_weights_(channels.span_weights().replicate(signals.channels(), 1)) {
     wanted_.leftCols(channels.modes().cols()) = channels.seen_in(target.means);
   }
 

@@ -21,8 +21,8 @@ class FitSites {
       : mesh_(myocardium.heart().mesh()),
         surface_(boundary_triangles(mesh_)),
         search_(mesh_.nodes, surface_) {
-    constexpr double site_spacing = 11,
-                     map_spacing = 18;    // mm: no place is further from one
+    // In mm: no place is further from one.
+    constexpr double site_spacing = 11, map_spacing = 18;
     constexpr double highest_site = 0.9;  // the Purkinje network stops short of the base
     constexpr Index most = 240;
     const auto points = myocardium.space().points();
@@ -72,8 +72,8 @@ class FitSites {
   std::vector<Index> early_unknowns;  ///< at their centres
   FactorMap map;                      ///< for the cells
   FactorMap speed_map;
-  std::vector<std::vector<std::pair<Index, double>>>
-      speed_weights;  ///< by unknown; see map_weights
+  /// By unknown; see map_weights.
+  std::vector<std::vector<std::pair<Index, double>>> speed_weights;
 
  private:
   const Mesh& mesh_;

@@ -16,18 +16,16 @@ struct VariableLayout {
 
   [[nodiscard]] Index focus_onset() const { return sites; }
   [[nodiscard]] Index focus() const { return sites + 1; }  ///< x, y and z
-  [[nodiscard]] Index speeds() const {
-    return sites + (has_focus ? 4 : 0);
-  }  ///< fibre, sheet, normal and fast layer
-  [[nodiscard]] Index speed_map() const { return speeds() + 4; }  ///< the factor at each point
-  [[nodiscard]] Index map() const {
-    return speed_map() + speed_points;
-  }  ///< likewise, for the cells
+  /// Fibre, sheet, normal and fast layer.
+  [[nodiscard]] Index speeds() const { return sites + (has_focus ? 4 : 0); }
+  /// The factor at each point of the map of speeds.
+  [[nodiscard]] Index speed_map() const { return speeds() + 4; }
+  /// The same for the cells.
+  [[nodiscard]] Index map() const { return speed_map() + speed_points; }
   [[nodiscard]] Index transmural() const { return map() + map_points; }
   [[nodiscard]] Index amplitude() const { return transmural() + 1; }
-  [[nodiscard]] Index anisotropy() const {
-    return transmural() + 2;
-  }  ///< of the intracellular conductivity
+  /// Of the intracellular conductivity.
+  [[nodiscard]] Index anisotropy() const { return transmural() + 2; }
   [[nodiscard]] Index size() const { return transmural() + 3; }
 };
 

@@ -25,11 +25,11 @@ class FocusSearch {
         fields_(lead_fields),
         target_(target),
         sinus_(std::move(sinus)),
-        wanted_(channels.seen_in(target.means)) {}
+        weights_(channels.span_weights()),
+        wanted_(weights_.asDiagonal() * channels.seen_in(target.means)) {}
 
   /// The squared error in the QRS, and the best factor on all times, for each of the `delays` of
-  /// the
-  /// sinus beat.
+  /// the sinus beat.
   [[nodiscard]] Vector operator()(Index unknown, const std::vector<double>& delays) const {
     const Vector times = times_from(unknown);
     Vector trials(2 * delays.size());
@@ -84,7 +84,7 @@ class FocusSearch {
       for (Index k = 0; k < spans; ++k) {
         const double time = std::clamp((target_.edges[k] + target_.edges[k + 1]) / 2.0 / stretch,
                                        0.0, 1.0 * longest);
-        model.row(k) = step_mv * sums.row(static_cast<Index>(time)).cast<double>();
+        model.row(k) = weights_[k] * step_mv * sums.row(static_cast<Index>(time)).cast<double>();
       }
       const double gain =
           std::clamp(model.cwiseProduct(wanted).sum() / std::max(1e-30, model.squaredNorm()),
@@ -99,6 +99,7 @@ class FocusSearch {
   const NodeTable& fields_;
   const BeatTarget& target_;
   Vector sinus_;
+  Vector weights_;
   Eigen::MatrixXd wanted_;
 };
 

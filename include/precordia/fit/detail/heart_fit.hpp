@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <iterator>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -46,9 +47,10 @@ class HeartFit {
         setting().kind == FitKind::fusion
             ? std::optional(params_.conduction.value_or(Conduction::normal))
             : std::nullopt;
-    starts_ = setting().kind == FitKind::sinus
-                  ? sinus_starts(*ground_, params_.conduction)
-                  : focal_starts(*ground_, competing, comm_, stage("Searching for the focus"));
+    if (setting().kind == FitKind::sinus)
+      together(comm_, [this] { starts_ = sinus_starts(*ground_, params_.conduction); });
+    else
+      starts_ = focal_starts(*ground_, competing, comm_, stage("Searching for the focus"));
     try_starts(starts_, *ground_, params_.seed, comm_, stage("Trying the starts"));
     // The ensemble also visits the starts that have come nearly as far as the best.
     const double allowed = starts_.front().cost * 1.3 + 5;
@@ -148,6 +150,27 @@ class HeartFit {
     return sites;
   }
 
+  /// The ECG says nothing of a blocked branch. Its sites get the times that the prior expects, so
+  /// that the block can be lifted.
+  [[nodiscard]] std::vector<EarlySite> blocked_sites(const Candidate& fitted,
+                                                     const Vector& variables, double first_onset) {
+    Hypothesis hypothesis = starts_.front().hypothesis;
+    const Conduction block = std::exchange(*hypothesis.conduction, Conduction::normal);
+    Candidate whole(*ground_, ground_->myocardium, hypothesis);
+    Vector all(whole.layout.size());
+    const Index rest = fitted.layout.size() - fitted.layout.sites;
+    all.tail(rest) = variables.tail(rest);
+    for (Index s = 0, known = 0; s < whole.layout.sites; ++s) {
+      const EarlySite& site = whole.sites[s].second;
+      all[s] = is_blocked(site.branch, block) ? first_onset + site.start : variables[known++];
+    }
+    whole.activation.solve(all);
+    std::vector<EarlySite> sites = sites_that_fire(whole, all);
+    std::erase_if(sites,
+                  [block](const EarlySite& site) { return !is_blocked(site.branch, block); });
+    return sites;
+  }
+
   [[nodiscard]] FittedHeart described(const Vector& result) {
     Candidate candidate(*ground_, ground_->myocardium, starts_.front().hypothesis);
     const VariableLayout& layout = candidate.layout;
@@ -157,6 +180,9 @@ class HeartFit {
     FittedHeart fitted{
         .conduction = starts_.front().hypothesis.conduction.value_or(Conduction::normal),
         .early_sites = sites_that_fire(candidate, variables)};
+    if (fitted.conduction != Conduction::normal)
+      std::ranges::copy(blocked_sites(candidate, variables, fitted.early_sites.front().start),
+                        std::back_inserter(fitted.early_sites));
     // The outputs start at rest, and no later than the QRS.
     constexpr double lead_in = 3;  // ms
     shift_ = std::min(0.0, std::floor(fitted.early_sites.front().start - lead_in));
@@ -229,15 +255,16 @@ class HeartFit {
     fitted.activation.spread = spread(activation_, 0);
     fitted.repolarisation.spread = spread(repolarisation_, unknowns());
     if (!fitted.origin) return;
-    std::vector<double> distances;
+    // In a plane, such as the wall, 90% of a normal distribution lie within 1.52 of its rms
+    // distance.
+    constexpr double radius_over_rms = 1.52;
+    double squares = 0;
     for (const Vector& member : members)
-      distances.push_back(
-          (fitted.origin->ensemble.emplace_back(member.tail<3>()) - fitted.origin->position)
-              .norm());
-    std::ranges::sort(distances);
+      squares += (fitted.origin->ensemble.emplace_back(member.tail<3>()) - fitted.origin->position)
+                     .squaredNorm() /
+                 count(members);
     fitted.origin->radius =
-        std::hypot(distances[std::min(count(distances) - 1, (9 * count(distances) + 8) / 10 - 1)],
-                   centile * model_mm);
+        radius_over_rms * centile / 1.645 * std::sqrt(squares + model_mm * model_mm);
   }
 
   Params params_;

@@ -16,7 +16,7 @@ inline Eigen::MatrixXd left_out_predictions(FitProblem& problem, const Vector& x
   problem.df(x, jacobian);
   const Eigen::MatrixXd& modes = channels.modes();
   const Eigen::Index spans = target.spans.size();
-  const Vector roots = target.spans.cwiseSqrt();
+  const Vector& roots = channels.span_weights();
   const auto derivatives_of = [&](const Vector& mixture) {
     Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(spans, x.size());
     for (Index m = 0; m < modes.cols(); ++m)

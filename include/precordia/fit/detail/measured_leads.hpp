@@ -46,12 +46,11 @@ inline Eigen::VectorXd limb_lead_weights(const std::vector<std::string>& leads, 
   return {};
 }
 
-/// A lead is a limb lead, or has the name of an electrode. A few of the latter are read against
-/// Wilson's terminal. A map may have any reference.
+/// A lead is a limb lead, or has the name of an electrode. The latter are read against
+/// Wilson's terminal, but a map may have any reference.
 inline MeasuredLeads measured_leads(const std::vector<std::string>& names,
                                     const std::vector<std::string>& electrodes,
-                                    const std::string& file) {
-  constexpr Index least_in_map = 24;
+                                    const std::string& file, bool is_map = false) {
   MeasuredLeads leads{names, Eigen::MatrixXd::Zero(count(electrodes), count(names))};
   std::vector<std::string> unknown;
   std::vector<Index> limb_leads, unipolar;
@@ -72,7 +71,7 @@ inline MeasuredLeads measured_leads(const std::vector<std::string>& names,
                           ". Add them to torso.electrodes, with RA, LA and LL for the limb leads, "
                           "or list these leads in fit.leave_out."));
   }
-  if (const auto limbs = limb_electrodes(electrodes); limbs && count(unipolar) < least_in_map) {
+  if (const auto limbs = limb_electrodes(electrodes); limbs && !is_map) {
     for (const Index lead : unipolar) {
       for (const Index limb : *limbs) leads.weights(limb, lead) -= 1.0 / 3;
     }

@@ -14,7 +14,8 @@
 
 namespace precordia::detail {
 
-// What a fit expects of a heart before it has seen the ECG. docs/fitting.md has the sources.
+// What a fit expects of a heart before it has seen the ECG. docs/fitting.md says where it comes
+// from.
 
 /// One way in which the beat may start. A fit tries several.
 struct Hypothesis {
@@ -76,12 +77,14 @@ inline void add_speeds(Prior& prior, const VariableLayout& layout, const Propaga
     double usual, least, most, deviation;
   };
   const Velocity& given = *settings.velocity;
+  // A wave from a focus may not enter the Purkinje network, and then has the muscle's speed there.
+  const double slowest_layer = layout.sites > 0 ? 0.5 : 0.3;
   const std::array<Range, 4> ranges{
       {{"the speed along the fibre", given.fibre, 0.35, 1.2, 0.15},
        {"the speed along the sheet", given.sheet, 0.2, 1.0, 0.22},
        {"the speed across the sheet", given.normal, 0.12, 0.9, 0.22},
-       {"the fast layer's speed", settings.fast_layer.value_or(FastLayer()).velocity, 0.5, 3.5,
-        0.25}}};
+       {"the fast layer's speed", settings.fast_layer.value_or(FastLayer()).velocity, slowest_layer,
+        3.5, 0.25}}};
   for (int k = 0; k < 4; ++k) {
     const auto& [name, usual, least, most, deviation] = ranges[k];
     // A speed that the case gives is always within reach.

@@ -82,7 +82,8 @@ class Prior {
   [[nodiscard]] std::vector<std::string> at_bounds(const Vector& variables) const {
     std::vector<std::string> found;
     for (Index i = 0; i < size(); ++i) {
-      const bool low = variables[i]<least_[i] + bend(i), high = variables[i]> most_[i] - bend(i);
+      const bool low = variables[i] < least_[i] + bend(i);
+      const bool high = variables[i] > most_[i] - bend(i);
       const std::string words =
           names_[i] + (low ? " is at its lower bound" : " is at its upper bound");
       if ((low || high) && std::ranges::count(found, words) == 0) found.push_back(words);

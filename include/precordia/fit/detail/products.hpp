@@ -32,19 +32,15 @@ inline Eigen::MatrixXd solved(const Eigen::MatrixXd& matrix, const Eigen::Matrix
   return matrix.llt().solve(right);
 }
 
-struct Components {
-  Eigen::MatrixXd vectors;  ///< orthonormal columns
-  Eigen::VectorXd variances;
-};
-
-/// The largest principal components of a covariance, without those that are negligible.
-inline Components principal_components(const Eigen::MatrixXd& covariance, Index most) {
+/// The largest principal components of a covariance, as orthonormal columns, without those that are
+/// negligible.
+inline Eigen::MatrixXd principal_components(const Eigen::MatrixXd& covariance, Index most) {
   constexpr double least_variance = 1e-7;  // of the largest
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(covariance);
   const Eigen::VectorXd& variances = solver.eigenvalues();
   const auto kept = std::min<Eigen::Index>(
       most, (variances.array() > least_variance * variances.maxCoeff()).count());
-  return {solver.eigenvectors().rightCols(kept), variances.tail(kept)};
+  return solver.eigenvectors().rightCols(kept);
 }
 
 }  // namespace precordia::detail

@@ -76,8 +76,7 @@ class SignalModel {
   }
 
   struct Values {
-    Eigen::MatrixXd
-        signals;  ///< a row for each of the target's spans, and a column for each channel
+    Eigen::MatrixXd signals;        ///< a row for each span, and a column for each channel
     Eigen::MatrixXd by_anisotropy;  ///< their derivatives
   };
 
@@ -131,8 +130,7 @@ class SignalModel {
  private:
   struct Block {
     std::vector<Index> nodes;
-    Eigen::MatrixXf
-        fields;  // a row for each node: the lead fields along the fibre, then those across
+    Eigen::MatrixXf fields;     // by node: the lead fields along the fibre, then across
     std::vector<Index> points;  // of the map that act on it; the last is the transmural part
     Eigen::MatrixXf weights;    // a row for each node, and a column for each of those
   };

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cmath>
-
 #include <map>
 #include <numbers>
 #include <random>

@@ -50,18 +50,13 @@ class VolumeConductor {
     const Montage montage(torso_.space(), torso_.skin(), electrodes, {});
     // Only a basis of the leads is solved for: the 12 need eight.
     const Eigen::MatrixXd basis =
-        principal_components(product(leads, leads.transpose()), montage.size()).vectors;
+        principal_components(product(leads, leads.transpose()), montage.size());
     const auto rank = static_cast<Index>(basis.cols());
     Eigen::MatrixXd potentials(problem_.intracellular().rows().owned(), rank);
     for (Index first = 0; first < rank; first += Fields::bundle) {
       const int size = std::min(Fields::bundle, rank - first);
       Fields currents(count(torso_.space().points()), size);
-      for (int j = 0; j < size; ++j) {
-        Vector current = Vector::Zero(currents.rows());
-        for (Index e = 0; e < montage.size(); ++e)
-          current += basis(e, first + j) * montage.weights(e);
-        currents.set_column(j, current);
-      }
+      for (int j = 0; j < size; ++j) currents.set_column(j, montage.weights(basis.col(first + j)));
       const Fields solved =
           problem_.reciprocal_potential(*interface_.transpose * torso_.transposed(currents));
       for (int j = 0; j < size; ++j) potentials.col(first + j) = solved.column(j);

@@ -35,7 +35,11 @@ class CaseFit {
   /// `file` names the recording.
   CaseFit(const Case& study, const Signals& record, std::filesystem::path file,
           const Communicator& outer, const FitOptions& options)
-      : study_(study), file_(std::move(file)), options_(options), log_(without_repeats(outer)) {
+      : study_(study),
+        file_(std::move(file)),
+        options_(options),
+        log_(outer),
+        comm_(without_repeats(log_.comm())) {
     if (options.run.existing == ExistingResults::resume)
       throw InputError(
           "a fit cannot be resumed. Ask to overwrite its results (--overwrite), or choose another "
@@ -82,7 +86,7 @@ class CaseFit {
     if (results.poor)
       comm().warn(causes_of_poor_fit(results, fit.kind, setting_->target.qrs_duration));
     results.facts = facts_of(results, given_);
-    results.warnings = unique(log_.all());
+    results.warnings = log_.all();
     settings_.files.push_back(file_);
     const std::vector<std::string> warnings =
         without_folders(results.warnings, settings_, options_.run.folder.value_or(""));
@@ -95,23 +99,28 @@ class CaseFit {
   static constexpr std::array<std::string_view, 4> own_files{"fitted.toml", "fit.json",
                                                              "spread.csv", "measured_beat.csv"};
 
-  [[nodiscard]] const Communicator& comm() const { return log_.comm(); }
+  [[nodiscard]] const Communicator& comm() const { return comm_; }
 
-  /// The fitted case is read again for its run, and would repeat the first one's warnings.
+  /// The fitted case is read again for its run, and would repeat the first one's warnings, with
+  /// whole paths in them.
   static Communicator without_repeats(const Communicator& outer) {
     Communicator comm(outer.handle());
     comm.on_warning(
         [outer, said = std::make_shared<std::set<std::string>>()](const std::string& warning) {
-          if (said->insert(warning).second) outer.warn(warning);
+          if (said->insert(without_any_folder(warning)).second) outer.warn(warning);
         });
     return comm;
   }
 
-  static std::vector<std::string> unique(std::vector<std::string> warnings) {
-    std::set<std::string> seen;
-    std::erase_if(warnings,
-                  [&seen](const std::string& warning) { return !seen.insert(warning).second; });
-    return warnings;
+  static std::string without_any_folder(const std::string& message) {
+    std::string rest;
+    for (const char letter : message) {
+      if (letter == '/')
+        rest.erase(rest.find_last_of(' ') + 1);
+      else
+        rest += letter;
+    }
+    return rest;
   }
 
   void open_folder() {
@@ -120,7 +129,9 @@ class CaseFit {
       for (const std::string_view name : own_files) folder_->protect(name);
     });
     folder_->protect_results();
-    folder_->protect_input(file_, "the ECG of this fit", own_files);
+    const std::filesystem::path header = wfdb_header_of(file_);
+    folder_->protect_input(header.empty() ? file_ : header, "the ECG of this fit", own_files);
+    folder_->protect_input(source_of(study_).path, "the case of this fit", own_files);
   }
 
   [[nodiscard]] std::string cell_name() const {
@@ -139,11 +150,15 @@ class CaseFit {
       throw InputError(
           text(place, "heart.cell is \"", heart.cell,
                "\", and a fit sets durations by the currents of ttp06. Remove the key."));
-    for (const char* key : {"stimulus", "heart.early_sites", "heart.parameter_map",
-                            "heart.speed_map", "output.measured"}) {
+    for (const char* key :
+         {"heart.early_sites", "heart.parameter_map", "heart.speed_map", "output.measured"}) {
       if (toml_->has(key))
-        comm().warn(text(place, key, " has no effect on a fit, which replaces it."));
+        comm().warn(text(place, key, " has no effect on a fit, and is not kept."));
     }
+    if (heart.model == "bidomain")
+      comm().warn(
+          place +
+          R"(heart.model is "bidomain", which scales the fitted conductivities to the speeds, so the run will fit less well. Use "pseudo-bidomain".)");
     if (!heart.propagation.velocity)
       comm().warn(place +
                   "heart.velocity = \"physical\" has no effect on a fit, which finds the speeds.");
@@ -167,8 +182,8 @@ class CaseFit {
   void make_setting() {
     const HeartCase& given = settings_.heart;
     const TorsoCase& torso = *settings_.torso;
-    MeasuredLeads leads =
-        measured_leads(given_.beat.names, names_of(inputs_.electrodes), file_.string());
+    MeasuredLeads leads = measured_leads(given_.beat.names, names_of(inputs_.electrodes),
+                                         file_.string(), given_.is_map);
     BeatTarget target(given_.beat, given_.measurements, leads);
     const Communicator alone(MPI_COMM_SELF);
     alone.on_warning([](const std::string&) {});  // the run of the fitted case gives them
@@ -217,8 +232,9 @@ class CaseFit {
   /// These come before the run, so that they outlive a failure of it.
   void write_heart(const FittedHeart& heart, const std::string& toml) const {
     on_root(comm(), [&] {
+      for (const std::string_view name : own_files) std::filesystem::remove(*folder_ / name);
       write_atomically(*folder_ / "fitted.toml", toml);
-      for (const char* name : {"fit.json", "spread.csv"}) std::filesystem::remove(*folder_ / name);
+
       if (heart.activation.spread.size() > 0)
         write_atomically(*folder_ / "spread.csv",
                          spread_table(heart, setting_->heart.mesh().nodes));
@@ -293,6 +309,7 @@ class CaseFit {
   std::filesystem::path file_;
   const FitOptions& options_;
   WarningLog log_;
+  Communicator comm_;
   std::optional<OutputFolder> folder_;
   CaseSettings settings_;
   Inputs inputs_;
@@ -312,7 +329,7 @@ PRECORDIA_CASES_FUNCTION FitResults fit_case(const Case& study, const Signals& e
 PRECORDIA_CASES_FUNCTION FitResults fit_case(const Case& study, const std::filesystem::path& ecg,
                                              const Communicator& comm, const FitOptions& options) {
   Signals record;
-  detail::together(comm, [&] { record = read_signals(ecg, options.format); });
+  detail::together(comm, [&] { record = detail::read_recording_of_ecg(ecg, options.format); });
   return detail::CaseFit(study, record, ecg, comm, options)();
 }
 

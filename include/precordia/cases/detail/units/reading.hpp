@@ -198,6 +198,7 @@ PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bo
                                                     bool fits) {
   CaseDocument document(source);
   refuse_newer_case(document);
+  const bool drops_stimuli = fits && document.remove("stimulus");
   Json resolved = Json::object();
   const Section root(document, &document.root, "", resolved, Json::json_pointer(),
                      {"format_version", "heart", "stimulus", "region", "torso", "time", "solver",
@@ -211,6 +212,10 @@ PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bo
   read_solver(root, result);
   if (fits) {
     result.fit = read_fit(root);
+    if (drops_stimuli)
+      result.warnings.push_back(
+          source.path.string() +
+          ": stimulus has no effect on a fit, which finds where the beat starts.");
     result.portable = TomlText(document.file_of)(document.root);
   }
   for (std::size_t r = 0; r < heart.region_cells.size(); ++r) {

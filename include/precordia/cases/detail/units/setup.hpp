@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "precordia/cases/detail/simulation.hpp"
-
 #include "precordia/tissue/detail/reviews.hpp"
 #include "precordia/torso/following.hpp"
 
