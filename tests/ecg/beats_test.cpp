@@ -176,6 +176,18 @@ TEST_CASE("wander, a loose electrode, gaps and padding leave the measurements", 
   }
 }
 
+TEST_CASE("a lone QRS needs no rest after it, but must be whole", "[ecg]") {
+  const auto duration = [](double end) {
+    Signals qrs = synthetic::record({ectopic_beat().front()}, end);
+    std::mt19937 random(4);
+    std::normal_distribution noise(0.0, 0.02);
+    for (double& value : qrs.values.reshaped()) value += noise(random);
+    return find_beats(qrs).groups.at(0).measurements.qrs_duration;
+  };
+  CHECK(duration(172).value_or(0) == Approx(150).margin(12));
+  CHECK_FALSE(duration(140));
+}
+
 TEST_CASE("a record of noise has no heart rate", "[ecg]") {
   Signals noise = synthetic::record({}, 5000, 8);
   std::mt19937 random(3);

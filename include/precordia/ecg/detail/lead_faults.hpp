@@ -14,13 +14,15 @@ namespace precordia::detail {
 /// exactly there, and leaves it steeply. A rounded peak in whole µV has no such corners.
 inline std::vector<double> clipped_times(const Eigen::VectorXd& trace,
                                          const std::vector<double>& times) {
-  constexpr double shortest_ms = 3.9, least_step_mv = 0.004,
-                   least_slope = 0.008;  // of the range, in a ms
+  constexpr double shortest_ms = 3.9, least_step_mv = 0.008;
+  constexpr double least_slope = 0.008, least_loss = 0.025;  // of the range; the first in a ms
   const auto size = static_cast<Index>(trace.size());
   const double range = trace.maxCoeff() - trace.minCoeff();
-  const auto is_steep = [&](Index from, Index to) {
-    const double step = std::abs(trace[to] - trace[from]);
-    return step > 2 * least_step_mv && step > least_slope * range * (times[to] - times[from]);
+  // A parabola with this slope at both ends of the flat part would rise by the loss.
+  const auto is_steep = [&](Index from, Index to, double flat_ms) {
+    const double step = std::abs(trace[to] - trace[from]), slope = step / (times[to] - times[from]);
+    return step > least_step_mv && slope > least_slope * range &&
+           slope * flat_ms / 4 > least_loss * range;
   };
   std::vector<double> found;
   for (const double extreme : {trace.minCoeff(), trace.maxCoeff()}) {
@@ -30,8 +32,9 @@ inline std::vector<double> clipped_times(const Eigen::VectorXd& trace,
       if (trace[first] != extreme) continue;
       Index last = first;
       while (last + 1 < size && trace[last + 1] == extreme) ++last;
-      if (last + 2 < size && last >= first + 2 && times[last] - times[first] > shortest_ms &&
-          is_steep(first - 2, first) && is_steep(last, last + 2))
+      const double flat_ms = times[last] - times[first];
+      if (last + 2 < size && last >= first + 2 && flat_ms > shortest_ms &&
+          is_steep(first - 2, first, flat_ms) && is_steep(last, last + 2, flat_ms))
         found.push_back(times[first]);
       first = last;
     }

@@ -34,7 +34,8 @@ class MedianDelineation {
     constexpr double longest_qt_share = 0.72;  // of the interval; the next P wave follows
     const double end = leads_.times.back();
     Beat beat{onset, QrsBoundaries(leads_, speed_, complex_).offset(onset, end)};
-    if (noisy_ && beat.offset) beat.offset = edge(complex_.last, 1);
+    if (beat.offset ? noisy_ : !interval && ends_at_baseline(onset))
+      beat.offset = edge(complex_.last, 1);
     if (!beat.offset) return beat;
     const double limit = interval ? std::min(end, onset + longest_qt_share * *interval) : end;
     if (!noisy_) beat.t_end = TWave(leads_, onset, *beat.offset, limit).end();
@@ -67,6 +68,15 @@ class MedianDelineation {
       if (is_steep(i)) complex.last = i;
     }
     return complex;
+  }
+
+  /// A lone QRS may be cut out with no rest after it. It is whole if it has come back to its level.
+  [[nodiscard]] bool ends_at_baseline(double onset) const {
+    constexpr double highest = 0.06, shortest_ms = 60;  // the first of the amplitude
+    const double end = leads_.times.back();
+    const Eigen::VectorXd height = spatial_magnitude(leads_, onset, end, signals_at(leads_, onset));
+    return end - onset > shortest_ms && complex_.last + 1 < speed_.size() &&
+           height[height.size() - 1] < highest * height.maxCoeff();
   }
 
   /// Goes outward from the steep part, in either direction, to where the leads come to rest.
