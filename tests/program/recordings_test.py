@@ -34,6 +34,16 @@ class Recordings(ProgramTest):
         self.assertLessEqual(statistics.median(errors["QRS_ms"]), 12)
         self.assertLessEqual(statistics.median(errors["QT_ms"]), 18)
 
+    def test_the_beats_are_those_that_the_cardiologists_marked(self):
+        for header in sorted((DATA / "ludb").glob("*.hea")):
+            with self.subTest(header.stem), open(header.with_name(f"{header.stem}_waves.csv"), newline="") as file:
+                marked = [float(row["onset_ms"]) for row in csv.DictReader(file) if (row["lead"], row["wave"]) == ("II", "QRS")]
+                groups = json.loads(call("measure", header, "--json").stdout)["groups"]
+                found = sorted(onset for group in groups for onset in group["onsets_ms"] if marked[0] - 100 < onset < marked[-1] + 100)
+                hidden = {"74": 1}.get(header.stem, 0)  # under an artefact of 6 mV
+                self.assertEqual(len(found), len(marked) - hidden)
+                self.assertLess(max(min(abs(onset - mark) for mark in marked) for onset in found), 50)
+
     def test_the_subject_is_fitted(self):
         summary = self.fit(DATA / "subject" / "measured_ecg.csv")
         self.assertGreater(summary["correlation"], 0.98)

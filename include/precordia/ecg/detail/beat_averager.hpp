@@ -127,22 +127,27 @@ class BeatAverager {
     return artefacts;
   }
 
-  /// The mean time between whole beats. An artefact may hide one, so its interval does not count.
+  /// The mean time between whole beats. An artefact may hide one, so its interval does not count if
+  /// it has room for that.
   [[nodiscard]] std::optional<double> mean_interval_without(
       const std::vector<Index>& artefacts) const {
+    constexpr double room = 1.5;  // of the median interval
     std::vector<Index> beats;
     for (const std::vector<Index>& members : groups_)
       beats.insert(beats.end(), members.begin(), members.end());
+    if (beats.size() < 2) return std::nullopt;
     std::ranges::sort(beats);
-    double sum = 0, intervals = 0;
-    for (Index k = 1; k < count(beats); ++k) {
-      if (std::ranges::any_of(artefacts,
-                              [&](Index row) { return row > beats[k - 1] && row < beats[k]; }))
-        continue;
-      sum += beats[k] - beats[k - 1];
-      ++intervals;
+    Eigen::VectorXd intervals(count(beats) - 1);
+    for (Index k = 0; k < intervals.size(); ++k) intervals[k] = beats[k + 1] - beats[k];
+    const double longest = room * median(intervals);
+    double sum = 0, counted = 0;
+    for (Index k = 0; k < intervals.size(); ++k) {
+      const auto is_inside = [&](Index row) { return row > beats[k] && row < beats[k + 1]; };
+      if (intervals[k] > longest && std::ranges::any_of(artefacts, is_inside)) continue;
+      sum += intervals[k];
+      ++counted;
     }
-    return intervals > 0 ? std::optional(sum / intervals) : std::nullopt;
+    return sum / counted;
   }
 
   /// A premature beat lies on the T wave before it, so the median T wave of the commonest beats is
