@@ -49,6 +49,10 @@ class Recordings(ProgramTest):
         self.assertGreater(summary["correlation"], 0.98)
         self.assertLess(summary["rmse"], 0.2)
 
+    def test_the_blocks_of_other_people_are_named(self):
+        for record, block in ((24, "lbbb"), (10, "rbbb")):
+            self.assertEqual(self.fit(DATA / "ludb" / f"{record}.hea")["conduction"], block)
+
     def test_pre_excitation_is_fitted_as_fusion(self):
         folder, wpw = self.fresh(), DATA / "wpw"
         call("mesh", "--heart", wpw / "ventricles.ply", "--torso", wpw / "thorax.ply", "--heart-size", 4, "--cavity-size", 8, "--skin-size", 40, "--out", folder)

@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "precordia/fit/detail/block_pattern.hpp"
 #include "precordia/fit/detail/candidate.hpp"
 #include "precordia/fit/detail/focus_search.hpp"
 #include "precordia/fit/detail/shared_tasks.hpp"
@@ -26,56 +27,10 @@ struct Start {
 
 using FitProgress = std::function<void(double fraction)>;
 
-inline constexpr double widest_without_block = 120;  // ms
-
-/// The cosine between the second half of the measured QRS and that of a block's most likely heart.
-/// Only the blocked ventricle is still to fire then, so neither speeds nor amplitude matter much.
-inline double resemblance_to(FitGround& ground, Conduction block) {
-  constexpr double from = 0.5, to = 0.9;  // of the QRS
-  Candidate usual(ground, ground.myocardium, {block});
-  usual.activation.solve(usual.prior.mean());
-  const Eigen::ArrayXd times = usual.activation.times();
-  const double last = (times < never / 2).select(times, 0).maxCoeff();
-  const Vector fired = ((to - times / last) / (to - from)).max(0).min(1);
-  const BeatTarget& target = ground.setting.target;
-  Vector spans = target.spans;
-  for (Index k = 0; k < spans.size(); ++k) {
-    const double part = target.edges[k] / target.qrs_duration;
-    if (part < from || part > to) spans[k] = 0;
-  }
-  const Vector measured = inner(ground.channels.seen_in(target.means), spans);
-  const Vector model =
-      inner(ground.signals.lead_fields(usual.prior.mean(), usual.layout).cast<double>(), fired);
-  return measured.normalized().dot(model.head(measured.size()).normalized());
-}
-
-/// `given` is the conduction that the case insists on. A wide QRS is also tried with the block that
-/// it resembles. The other block could be bent to fit it, and so is not tried.
+/// `given` is the conduction that the case insists on.
 inline std::vector<Start> sinus_starts(FitGround& ground, std::optional<Conduction> given) {
-  const Conduction first = given.value_or(Conduction::normal);
-  std::vector<Start> starts{{{first}}, {{first}, 1, true}};
-  if (given || ground.setting.target.qrs_duration <= widest_without_block) return starts;
-  // With one ventricle, a block would leave either all the sites or none.
-  if (ground.sites_under(Conduction::lbbb).empty() || ground.sites_under(Conduction::rbbb).empty())
-    return starts;
-  const Conduction block =
-      resemblance_to(ground, Conduction::lbbb) > resemblance_to(ground, Conduction::rbbb)
-          ? Conduction::lbbb
-          : Conduction::rbbb;
-  starts.insert(starts.end(), {{{block}}, {{block}, 1, true}});
-  return starts;
-}
-
-/// Slow muscle gives nearly the ECG of a block, and the model's own errors are larger than the
-/// difference. So the distance from the prior counts threefold in the choice. The wider a QRS is,
-/// the more often a block is its cause.
-inline double cost_of_conduction(const Start& start, double qrs_duration) {
-  constexpr double mostly_blocked = 160, handicap = 1.25, favour = 0.9;
-  const double width = std::clamp(
-      (qrs_duration - widest_without_block) / (mostly_blocked - widest_without_block), 0.0, 1.0);
-  return (start.cost + 2 * start.x.squaredNorm()) *
-         (start.hypothesis.conduction == Conduction::normal ? 1
-                                                            : std::lerp(handicap, favour, width));
+  const Conduction conduction = given ? *given : conduction_by_pattern(ground);
+  return {{{conduction}}, {{conduction}, 1, true}};
 }
 
 /// Collective. The best places for a focus that are well apart, from trials all over the muscle.
@@ -125,7 +80,6 @@ inline std::vector<Start> focal_starts(FitGround& ground, std::optional<Conducti
 inline void try_starts(std::vector<Start>& starts, FitGround& ground, int seed,
                        const Communicator& comm, const FitProgress& progress) {
   constexpr int steps = 5;
-
   const std::vector<Vector> results = shared_tasks(
       comm, count(starts),
       [&](Index k) {
@@ -144,8 +98,6 @@ inline void try_starts(std::vector<Start>& starts, FitGround& ground, int seed,
   for (Index k = 0; k < count(starts); ++k) {
     starts[k].x = results[k].head(results[k].size() - 1);
     starts[k].cost = results[k][results[k].size() - 1];
-    if (ground.setting.kind == FitKind::sinus)
-      starts[k].cost = cost_of_conduction(starts[k], ground.setting.target.qrs_duration);
   }
   std::ranges::sort(starts, {}, &Start::cost);
 }

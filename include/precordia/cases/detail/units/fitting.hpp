@@ -64,6 +64,13 @@ class CaseFit {
     for (const std::string& bound : results.heart.at_bounds)
       comm().warn("in the fit, " + bound +
                   ". The model may be making up for something that it lacks.");
+    if (fit.kind == FitKind::sinus && !conduction &&
+        results.heart.conduction == Conduction::normal &&
+        setting_->target.qrs_duration > widest_without_block)
+      comm().warn(text(file_.string(), ": the QRS lasts ",
+                       std::round(setting_->target.qrs_duration),
+                       " ms, but is like neither bundle branch block, so it is fitted as slow "
+                       "conduction. If you know its cause, set heart.conduction or fit.kind."));
     // Beyond its T wave, a median beat holds the next P wave.
     const double end = (given_.rr ? setting_->target.zero + setting_->target.edges.back()
                                   : given_.beat.times.back()) -
@@ -234,7 +241,6 @@ class CaseFit {
     on_root(comm(), [&] {
       for (const std::string_view name : own_files) std::filesystem::remove(*folder_ / name);
       write_atomically(*folder_ / "fitted.toml", toml);
-
       if (heart.activation.spread.size() > 0)
         write_atomically(*folder_ / "spread.csv",
                          spread_table(heart, setting_->heart.mesh().nodes));
