@@ -1,6 +1,6 @@
 #ifdef PRECORDIA_HAS_GMSH
+#include "precordia/fit/detail/fit_problem.hpp"
 #include "precordia/cell/ttp06.hpp"
-#include "precordia/fit/detail/candidate.hpp"
 #include "precordia/fit/detail/variation.hpp"
 #include "precordia/mesh/slab.hpp"
 #include "precordia/meshing/builtin.hpp"
@@ -34,8 +34,7 @@ TEST_CASE("a fit's derivatives are those of finite differences", "[fit]") {
   const Point focus = setting.heart.position({Ventricle::left, 0.6, 0.5, 180});
   Candidate candidate(ground, ground.myocardium, {Conduction::normal, 15, focus});
   const VariableLayout& at = candidate.layout;
-  FitProblem problem(candidate.activation, ground.signals, candidate.prior, at, ground.channels,
-                     setting.target, Vector::Zero(at.size()));
+  FitProblem problem(candidate, ground.signals, ground, Vector::Zero(at.size()));
   NormalNumbers normal(3, 0);
   const Vector x = 0.2 * normal(at.size());
   Eigen::MatrixXd jacobian;

@@ -105,10 +105,10 @@ class Fit(ProgramTest):
         self.assertLess(lifted.measurements["qrs_duration_ms"], min(120, blocked.measurements["qrs_duration_ms"] - 25))
 
     def test_a_right_block_is_told_from_slow_muscle(self):
-        for conduction, settings in (("rbbb", ["heart.velocity=[0.55,0.35,0.2]"]), ("normal", ["heart.velocity=[0.36,0.22,0.13]", "heart.fast_layer.velocity=0.7"])):
+        for conduction, settings in (("rbbb", ["heart.velocity=[0.55,0.35,0.2]", "heart.fast_layer.velocity=1"]), ("normal", ["heart.velocity=[0.32,0.2,0.11]", "heart.fast_layer.velocity=0.6"])):
             with self.subTest(conduction):
                 wide = self.run_case(self.case, "heart.model=eikonal", f"heart.conduction={conduction}", "time.end=260", *settings)
-                self.assertGreater(wide.measurements["qrs_duration_ms"], 125)
+                self.assertGreater(wide.measurements["qrs_duration_ms"], 140)
                 _, summary, log = self.fit(wide.folder / "ecg.csv", "fit.ensemble=0", ranks=2)
                 self.assertEqual(summary["conduction"], conduction)
                 self.assertEqual("like neither bundle branch block" in log, conduction == "normal")

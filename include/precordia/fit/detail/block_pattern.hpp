@@ -42,21 +42,21 @@ class QrsPattern {
 };
 
 /// A wide QRS shows a block if its second half, when only the blocked ventricle is still to fire,
-/// is much like that block's. As a whole, it must also be more like that than like a normal one.
+/// is much like that block's. A normal QRS ends in the left ventricle too, so a left block must
+/// also be the closer as a whole.
 inline Conduction conduction_by_pattern(FitGround& ground) {
   constexpr double late_from = 0.5, late_to = 0.9, least_resemblance = 0.75;
   // With one ventricle, a block would leave either all the sites or none.
   if (ground.setting.target.qrs_duration <= widest_without_block ||
       ground.sites_under(Conduction::lbbb).empty() || ground.sites_under(Conduction::rbbb).empty())
     return Conduction::normal;
-  const double as_normal = QrsPattern(ground, Conduction::normal).resemblance(0, 1);
-  for (const Conduction block : {Conduction::lbbb, Conduction::rbbb}) {
-    const QrsPattern pattern(ground, block);
-    if (pattern.resemblance(late_from, late_to) >= least_resemblance &&
-        pattern.resemblance(0, 1) > as_normal)
-      return block;
-  }
-  return Conduction::normal;
+  if (QrsPattern(ground, Conduction::rbbb).resemblance(late_from, late_to) >= least_resemblance)
+    return Conduction::rbbb;
+  const QrsPattern left(ground, Conduction::lbbb);
+  return left.resemblance(late_from, late_to) >= least_resemblance &&
+                 left.resemblance(0, 1) > QrsPattern(ground, Conduction::normal).resemblance(0, 1)
+             ? Conduction::lbbb
+             : Conduction::normal;
 }
 
 }  // namespace precordia::detail

@@ -5,8 +5,9 @@
 #include <utility>
 #include <vector>
 
-#include "precordia/fit/detail/fit_problem.hpp"
+#include "precordia/fit/detail/activation_model.hpp"
 #include "precordia/fit/detail/physiology.hpp"
+#include "precordia/fit/detail/signal_model.hpp"
 
 namespace precordia::detail {
 
@@ -88,7 +89,8 @@ struct Candidate {
                count(ground.sites.map.points)},
         prior(layout.size()),
         activation(myocardium, blocked(ground.setting.propagation, hypothesis), ground.kinds,
-                   ground.sites, numbers(), layout) {
+                   ground.sites, numbers(), layout),
+        has_large_front(hypothesis.has_large_front()) {
     const auto own = std::views::values(sites);
     add_onsets(prior, layout, hypothesis, {own.begin(), own.end()});
     add_speeds(prior, layout, ground.setting.propagation, ground.sites.speed_map);
@@ -101,6 +103,7 @@ struct Candidate {
   VariableLayout layout;
   Prior prior;
   ActivationModel activation;
+  bool has_large_front;
 
  private:
   static Propagation blocked(Propagation settings, const Hypothesis& hypothesis) {

@@ -26,9 +26,6 @@ class Channels {
       : span_weights_(kind == FitKind::focal ? growing_errors(target)
                                              : Vector(target.spans.cwiseSqrt())) {
     constexpr double precision = 1000;  // of a lead's relative error, squared
-    // A focal wave is one front, which has little freedom to hide sources.
-    constexpr double of_sinus = 1800, of_focus = 400;
-    const double unseen_precision = kind == FitKind::sinus ? of_sinus : of_focus;
     constexpr Index most_seen = 16, most_unseen = 16;
 
     // Neighbours in a map share their errors, so its leads count for less.
@@ -52,7 +49,7 @@ class Channels {
 
     unseen_ = unexplained(myocardium, around_the_heart(conductor, myocardium, body, leads),
                           isotropic, most_unseen) *
-              std::sqrt(unseen_precision * 12) / target.typical_size;
+              std::sqrt(12.0) / target.typical_size;
   }
 
   [[nodiscard]] const Surface& skin() const { return skin_; }
@@ -60,6 +57,14 @@ class Channels {
   [[nodiscard]] const Eigen::VectorXd& lead_weights() const { return lead_weights_; }
   /// The weight of each span's errors, which is the root of its length unless the beat is focal.
   [[nodiscard]] const Vector& span_weights() const { return span_weights_; }
+  /// The same for each span of each channel in turn. One large front has little freedom to hide
+  /// sources, and really does give potentials that the leads cannot tell, so those count for less.
+  [[nodiscard]] Vector error_weights(bool has_large_front) const {
+    const double unseen_precision = has_large_front ? 400 : 1800;
+    Vector weights = span_weights_.replicate(seen_.cols() + unseen_.cols(), 1);
+    weights.tail(span_weights_.size() * unseen_.cols()) *= std::sqrt(unseen_precision);
+    return weights;
+  }
   /// Orthonormal columns, which give the seen channels from the weighted leads.
   [[nodiscard]] const Eigen::MatrixXd& modes() const { return modes_; }
   /// The seen channels of a table that has a column for each lead.

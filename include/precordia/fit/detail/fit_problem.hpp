@@ -5,9 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "precordia/fit/detail/activation_model.hpp"
-#include "precordia/fit/detail/prior.hpp"
-#include "precordia/fit/detail/signal_model.hpp"
+#include "precordia/fit/detail/candidate.hpp"
 
 namespace precordia::detail {
 
@@ -16,17 +14,17 @@ namespace precordia::detail {
 class FitProblem {
  public:
   /// `centre` is the x that the prior draws towards: zero, or a sample of it for an ensemble.
-  FitProblem(ActivationModel& activation, const SignalModel& signals, const Prior& prior,
-             const VariableLayout& layout, const Channels& channels, const BeatTarget& target,
+  FitProblem(Candidate& candidate, const SignalModel& signals, const FitGround& ground,
              Vector centre)
-      : activation_(activation),
+      : activation_(candidate.activation),
         signals_(signals),
-        prior_(prior),
-        layout_(layout),
+        prior_(candidate.prior),
+        layout_(candidate.layout),
         centre_(std::move(centre)),
-        wanted_(Eigen::MatrixXd::Zero(target.spans.size(), signals.channels())),
-        row_weights_(channels.span_weights().replicate(signals.channels(), 1)) {
-    wanted_.leftCols(channels.modes().cols()) = channels.seen_in(target.means);
+        wanted_(Eigen::MatrixXd::Zero(ground.setting.target.spans.size(), signals.channels())),
+        row_weights_(ground.channels.error_weights(candidate.has_large_front)) {
+    wanted_.leftCols(ground.channels.modes().cols()) =
+        ground.channels.seen_in(ground.setting.target.means);
   }
 
   /// Improves x by the Levenberg-Marquardt method of MINPACK, as Eigen has it, and returns the

@@ -81,8 +81,7 @@ class HeartFit {
     constexpr int steps = 18;
     Candidate candidate(*ground_, ground_->myocardium, starts_.front().hypothesis);
     Vector x = starts_.front().x;
-    FitProblem problem(candidate.activation, ground_->signals, candidate.prior, candidate.layout,
-                       ground_->channels, setting().target, Vector::Zero(x.size()));
+    FitProblem problem(candidate, ground_->signals, *ground_, Vector::Zero(x.size()));
     problem.minimise(x, steps);
     const Eigen::MatrixXd predictions =
         left_out_predictions(problem, x, ground_->channels, setting().leads, setting().target);
@@ -107,9 +106,7 @@ class HeartFit {
     // The focus's prior only keeps the steps short.
     if (candidate.layout.has_focus) centre.segment<3>(candidate.layout.focus()) *= 0.2;
     Vector x = start.x + 0.5 * centre;
-    FitProblem(candidate.activation, signals, candidate.prior, candidate.layout, ground_->channels,
-               setting().target, centre)
-        .minimise(x, steps);
+    FitProblem(candidate, signals, *ground_, centre).minimise(x, steps);
     const Vector variables = candidate.prior.variables(x);
     Vector result = Vector::Zero(2 * unknowns() + 3);
     result.head(2 * unknowns()) << candidate.activation.times(),
@@ -245,7 +242,7 @@ class HeartFit {
     // The 95th centile of Student's t, and the errors of the model that no member has.
     const double centile = 1.645 + 1.7 / (count(members) - 0.5);
     constexpr double model_ms = 3;
-    constexpr double model_mm = 4;
+    constexpr double model_mm = 7;
     const auto spread = [&](const Vector& best, Index first) {
       Vector squares = Vector::Zero(unknowns());
       for (const Vector& member : members)

@@ -23,6 +23,9 @@ struct Hypothesis {
   std::optional<Conduction> conduction;
   double delay = 0;  ///< ms from the QRS's onset to the first of them
   std::optional<Point> focus;
+
+  /// Whether a front crosses much of the muscle by itself.
+  [[nodiscard]] bool has_large_front() const { return focus || conduction != Conduction::normal; }
 };
 
 // These are expected unless the case gives its own. The early sites stand for the dense part of the

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "precordia/fit/detail/block_pattern.hpp"
-#include "precordia/fit/detail/candidate.hpp"
+#include "precordia/fit/detail/fit_problem.hpp"
 #include "precordia/fit/detail/focus_search.hpp"
 #include "precordia/fit/detail/shared_tasks.hpp"
 #include "precordia/fit/detail/variation.hpp"
@@ -89,8 +89,7 @@ inline void try_starts(std::vector<Start>& starts, FitGround& ground, int seed,
         variables.segment<4>(candidate.layout.speeds()).array() -= std::log(starts[k].stretch);
         Vector x = candidate.prior.x_of(variables);
         if (starts[k].random) x += 0.5 * NormalNumbers(seed, -k)(size);
-        FitProblem problem(candidate.activation, ground.signals, candidate.prior, candidate.layout,
-                           ground.channels, ground.setting.target, Vector::Zero(size));
+        FitProblem problem(candidate, ground.signals, ground, Vector::Zero(size));
         const double cost = problem.minimise(x, steps);
         return Vector((Vector(size + 1) << x, cost).finished());
       },

@@ -64,9 +64,10 @@ class CaseFit {
     for (const std::string& bound : results.heart.at_bounds)
       comm().warn("in the fit, " + bound +
                   ". The model may be making up for something that it lacks.");
+    constexpr double surely_wide_ms = 140;  // a noisy QRS can read 20 ms too wide
     if (fit.kind == FitKind::sinus && !conduction &&
         results.heart.conduction == Conduction::normal &&
-        setting_->target.qrs_duration > widest_without_block)
+        setting_->target.qrs_duration > surely_wide_ms)
       comm().warn(text(file_.string(), ": the QRS lasts ",
                        std::round(setting_->target.qrs_duration),
                        " ms, but is like neither bundle branch block, so it is fitted as slow "
