@@ -90,6 +90,51 @@ TEST_CASE("What a table leaves open is asked for, not guessed", "[io]") {
   }
 }
 
+TEST_CASE("An empty cell is a gap wherever it lies, in every layout", "[io]") {
+  const Scratch scratch;
+  const auto read = [&](const std::string& content, SignalFormat format) {
+    format.gaps = true;
+    return read_signals(scratch.write("ecg.csv", content), format);
+  };
+  const Eigen::Matrix<double, 4, 3> whole{{5, 2, 7}, {3, 9, 4}, {8, 1, 6}, {2, 7, 3}};
+  const std::vector<std::string> names{"I", "II", "V1"};
+  const SignalFormat rated{.rate = 500};
+  // Each lead has a gap at each sample in turn, and then at all of them.
+  for (int lead = 0; lead < 3; ++lead) {
+    for (int sample = 0; sample <= 4; ++sample) {
+      Eigen::MatrixXd wanted = whole;
+      wanted.col(lead).segment(sample % 4, sample == 4 ? 4 : 1).setConstant(-1);
+      const auto cell = [&](int row, int column) {
+        return wanted(row, column) < 0 ? "" : std::to_string(wanted(row, column));
+      };
+      std::string timed = "time_ms,I,II,V1,note\n", untimed = "I,II,V1\n", across;
+      for (int row = 0; row < 4; ++row) {
+        const std::string cells = cell(row, 0) + "," + cell(row, 1) + "," + cell(row, 2);
+        timed += std::to_string(2 * row) + "," + cells + (row == 2 ? ",cough\n" : ",\n");
+        untimed += cells + "\n";
+      }
+      for (int column = 0; column < 3; ++column) {
+        across += names[column];
+        for (int row = 0; row < 4; ++row) across += "," + cell(row, column);
+        across += "\n";
+      }
+      std::vector<Signals> found{read(timed, {}), read(untimed, rated)};
+      if (lead > 0 || sample < 4) found.push_back(read(across, rated));  // or else it is a title
+      for (const Signals& signals : found) {
+        CAPTURE(lead, sample);
+        REQUIRE(signals.names == names);
+        CHECK(signals.times == std::vector<double>{0, 2, 4, 6});
+        CHECK((signals.values.array().isNaN().select(-1, signals.values.array()) == wanted.array())
+                  .all());
+      }
+    }
+  }
+  // Without times, skipping an empty row would move all later samples.
+  CHECK_THROWS_WITH(read("I,II\n5,2\n,\n3,4\n", rated), says("ecg.csv:3") && says("Write NaN"));
+  CHECK(read("I,II\n,\n5,2\n\n3,4\n,\n", rated).times.size() == 2);
+  CHECK(read("sample,I,II\n0,5,2\n,,\n1,3,4\n", rated).times.size() == 2);
+}
+
 TEST_CASE("Points without names take them from a list, or are numbered", "[io]") {
   const Scratch scratch;
   const PointFormat named{.names = {"RA", "V1"}};

@@ -33,6 +33,10 @@ class SampleGrid {
     const std::vector<Trace> traces = labelled_                       ? std::move(rows_)
                                       : table_.header().cells.empty() ? bare_traces()
                                                                       : named_columns();
+    if (empty_line_ > 0 && !labelled_ && !traces.front().is_axis)
+      table_.fail({.line = empty_line_},
+                  "the row's cells are all empty, and no times tell whether a sample is missing. "
+                  "Write NaN in them if it is; if not, remove the row.");
     return signals_of(traces);
   }
 
@@ -72,10 +76,23 @@ class SampleGrid {
   /// Under a header, a column of words is left out, as in SignalTable.
   bool holds_remarks(const TableRow& row, std::size_t column) {
     if (labelled_ || table_.header().cells.empty()) return false;
-    if (rows_.empty() && !is_remark(row[column])) kept_.push_back(column);
-    if (std::ranges::count(kept_, column) > 0) return false;
+    if (std::ranges::binary_search(kept_, column)) return false;
     require_remark(table_, format_, row, column, first_line_);
     return true;
+  }
+
+  void find_columns(const TableRow& first) {
+    const TableRow typical = typical_row(table_, format_, first);
+    first_line_ = first.line;
+    width_ = typical.cells.size();
+    labelled_ = is_remark(first[0]);
+    if (table_.header().cells.empty()) return;
+    kept_.clear();
+    for (std::size_t column = 0; column < first.written; ++column) {
+      if (holds_samples(table_, format_, typical, column)) kept_.push_back(column);
+    }
+    labelled_ = kept_.empty() || kept_.front() > 0;
+    if (!labelled_) width_ = std::max(width_, kept_.back() + 1);
   }
 
   void add(const TableRow& row) {
@@ -89,16 +106,18 @@ class SampleGrid {
       rows_.clear();
       indexed_ = true;
     }
-    if (rows_.empty()) labelled_ = is_remark(row[0]);
+    if (rows_.empty()) find_columns(row);
+    if (!rows_.empty() && empty_line_ == 0) empty_line_ = row.empty_above;
     if (labelled_ && !is_remark(row[0])) {
       table_.fail({.line = first_line_}, "the row opens with ", in_quotes(rows_.front().name),
                   ", which is no number, and line ", row.line, " with ", in_quotes(row[0]),
                   ". Open every row with a number, or every row with a name.");
     }
-    if (rows_.empty()) first_line_ = row.line;
     Trace trace{.name = labelled_ ? cell_text(row[0]) : ""};
     trace.is_axis = labelled_ && rows_.empty() && names_axis(trace.name);
-    for (std::size_t column = labelled_ || indexed_ ? 1 : 0; column < row.cells.size(); ++column) {
+    const std::size_t end =
+        format_.gaps ? std::clamp(width_, row.cells.size(), row.written) : row.cells.size();
+    for (std::size_t column = labelled_ || indexed_ ? 1 : 0; column < end; ++column) {
       if (!holds_remarks(row, column))
         trace.values.push_back(sample_in(table_, format_, row, column));
     }
@@ -197,6 +216,8 @@ class SampleGrid {
   SignalFormat format_;
   std::vector<Trace> rows_;
   std::size_t first_line_ = 0;
+  std::size_t empty_line_ = 0;          // of the first row among the samples that has no values
+  std::size_t width_ = 0;               // the cells of a row, with the gaps at its end
   std::vector<std::size_t> kept_;       // the columns of numbers under a header
   std::optional<std::string> heading_;  // of a table that has one column
   bool labelled_ = false;               // each row opens with its name

@@ -25,6 +25,19 @@ inline std::optional<double> signal_scale(const Table& table, const SignalFormat
   return format.unit ? size_of(format.unit) : scale;
 }
 
+/// The row that shows what each column holds. A signal may open with a gap.
+inline TableRow typical_row(const Table& table, const SignalFormat& format, const TableRow& first) {
+  return format.gaps ? table.filled_from_below(first) : first;
+}
+
+/// Whether a column under a header holds samples, not remarks. Where gaps are allowed, a named
+/// column with nothing in it is a dead lead.
+inline bool holds_samples(const Table& table, const SignalFormat& format, const TableRow& typical,
+                          std::size_t column) {
+  if (!typical[column].empty()) return !is_remark(typical[column]);
+  return format.gaps && column < typical.written && !table.header()[column].empty();
+}
+
 /// A cell of a signal, times `scale`.
 inline double sample_in(Table& table, const SignalFormat& format, const TableRow& row,
                         std::size_t column, double scale = 1) {

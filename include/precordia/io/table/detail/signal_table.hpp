@@ -37,7 +37,7 @@ class SignalTable {
     find_time();
     if (!has_rows) table_.fail(table_.header(), "no rows follow the header: add the samples.");
     Signals signals;
-    signals.names = find_signals(row);
+    signals.names = find_signals(typical_row(table_, format_, row));
     std::vector<double> values;
     do {
       // With a rate the times are not read, so they may be those of a clock.
@@ -99,7 +99,7 @@ class SignalTable {
       std::string name = cell_text(header[column]);
       // Data frames save their row numbers in a first column with no name.
       if (column == time_.index || (column == 0 && name.empty())) continue;
-      if (is_remark(first[column])) {
+      if (!holds_samples(table_, format_, first, column)) {
         remarks_.push_back(column);
         first_ = first.line;
         continue;

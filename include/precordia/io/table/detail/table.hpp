@@ -78,6 +78,22 @@ class Table {
     return true;
   }
 
+  /// The row just read, with each empty cell replaced by the next in its column that has anything.
+  [[nodiscard]] TableRow filled_from_below(TableRow row) const {
+    row.cells.resize(row.written);
+    auto empty = std::ranges::count(row.cells, std::string_view());
+    RowSplitter rows = rows_;
+    for (TableRow below; empty > 0 && next_uncommented(rows, below);) {
+      for (std::size_t column = 0; column < std::min(row.written, below.cells.size()); ++column) {
+        if (!row[column].empty() || below[column].empty()) continue;
+        row.cells[column] = below[column];
+        --empty;
+      }
+    }
+    while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+    return row;
+  }
+
   /// A cell's finite number, times `scale`.
   double number(const TableRow& row, std::size_t column, double scale = 1) {
     if (column >= row.written) fail_short(row, std::max(header_.cells.size(), column + 1));

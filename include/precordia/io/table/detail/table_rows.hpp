@@ -46,7 +46,8 @@ struct TableRow {
   std::vector<std::string_view> cells;  ///< without padding, quotes, or empty cells at the end
   std::size_t written = 0;              ///< the number of cells, with those empty ones
   std::size_t line = 0;
-  bool comment = false;  ///< the cells are what follows its mark
+  std::size_t empty_above = 0;  ///< the line of a skipped row of empty cells, if one came before
+  bool comment = false;         ///< the cells are what follows its mark
   bool open_quote = false;
   bool ended = false;  ///< by a line end, not by the end of the file
 
@@ -65,6 +66,7 @@ class RowSplitter {
 
   /// Reads the next row that has anything in it. False at the end.
   bool next(TableRow& row) {
+    row.empty_above = 0;
     while (!rest_.empty()) {
       row.cells.clear();
       row.line = line_;
@@ -79,6 +81,7 @@ class RowSplitter {
       row.written = row.cells.size();
       while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
       if (!row.cells.empty()) return true;
+      if (row.written > 1 && !row.comment) row.empty_above = row.line;
     }
     return false;
   }
