@@ -83,8 +83,9 @@ TEST_CASE("a projected guess is as good as zero, and as any combination of the g
       const double error = energy(solutions.column(j) - guesses.column(j));
       CHECK(error <= energy(solutions.column(j)) * (1 + 1e-9));
       // Directions below the rank tolerance are left out.
-      const double allowed = std::sqrt(energy(remainders.column(j))) + 3e-5 * std::sqrt(largest);
-      CHECK(error <= allowed * allowed);
+      // The bound is (sqrt(rest) + slack)^2, expanded so that it is exact without any guess.
+      const double rest = energy(remainders.column(j)), slack = 3e-5 * std::sqrt(largest);
+      CHECK(error <= rest + slack * (2 * std::sqrt(rest) + slack));
     }
   }
 }
