@@ -36,7 +36,7 @@ inline Eigen::VectorXd limb_lead_weights(const std::vector<std::string>& leads, 
   const auto unit = [&](int limb) {
     return Eigen::VectorXd::Unit(count(electrodes), (*limbs)[limb]);
   };
-  const Eigen::VectorXd first = unit(1) - unit(0), second = unit(2) - unit(0);
+  Eigen::VectorXd first = unit(1) - unit(0), second = unit(2) - unit(0);
   if (find_name(leads, "I") == lead) return first;
   if (find_name(leads, "II") == lead) return second;
   for (const LimbLead& derived : derived_limb_leads) {
