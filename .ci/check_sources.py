@@ -17,7 +17,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 LIBRARY = ROOT / "include" / "precordia"
-LAYERS = "core mesh linalg fem cell time anatomy meshing tissue front heart transfer torso coupling ecg fit io observers report cases".split()
+LAYERS = "core mesh linalg fem cell time anatomy meshing tissue front heart transfer torso coupling ecg body fit io observers report cases".split()
 # Released names for the headers of `meshing`, which they include.
 ALIASES = {LIBRARY / "anatomy" / "builtin.hpp", LIBRARY / "anatomy" / "meshing.hpp"}
 MOST_FILES = 25

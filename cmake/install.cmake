@@ -4,7 +4,7 @@ set(package_dir ${CMAKE_INSTALL_DATADIR}/cmake/precordia)
 install(DIRECTORY include/precordia TYPE INCLUDE)
 install(TARGETS precordia EXPORT precordia-targets)
 install(EXPORT precordia-targets NAMESPACE precordia:: DESTINATION ${package_dir})
-foreach(part meshing cases)
+foreach(part meshing images cases)
   if(TARGET precordia_${part})
     install(TARGETS precordia_${part} EXPORT precordia-${part}-targets)
     install(EXPORT precordia-${part}-targets NAMESPACE precordia:: DESTINATION ${package_dir})
@@ -30,7 +30,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
   # The program runs without these; the headers need them.
   string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenmpi-dev libeigen3-dev libnanoflann-dev libxsimd-dev
-         libmetis-dev libhypre-dev libhdf5-openmpi-dev libpugixml-dev zlib1g-dev libgmsh-dev
+         libmetis-dev libhypre-dev libhdf5-openmpi-dev libpugixml-dev zlib1g-dev libgmsh-dev libnifti2-dev
          libtomlplusplus-dev nlohmann-json3-dev)
   include(CPack)
 endif()

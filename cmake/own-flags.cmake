@@ -34,4 +34,5 @@ target_compile_options(precordia_warnings INTERFACE -ffp-contract=fast)
 
 add_library(precordia_own_flags INTERFACE)
 target_link_libraries(precordia_own_flags INTERFACE precordia_warnings precordia::precordia
-                                                    $<TARGET_NAME_IF_EXISTS:precordia_meshing>)
+                                                    $<TARGET_NAME_IF_EXISTS:precordia_meshing>
+                                                    $<TARGET_NAME_IF_EXISTS:precordia_images>)

@@ -48,6 +48,18 @@ if(PRECORDIA_WITH_GMSH)
   endif()
 endif()
 
+if(PRECORDIA_WITH_NIFTI)
+  # Debian 12's own CMake package for it names files that are not installed.
+  find_path(NIFTI_INCLUDE_DIR nifti2_io.h PATH_SUFFIXES nifti)
+  find_library(NIFTI_LIBRARY nifti2)
+  find_library(ZNZ_LIBRARY znz)
+  if(NIFTI_INCLUDE_DIR AND NIFTI_LIBRARY AND ZNZ_LIBRARY)
+    add_library(precordia::nifti INTERFACE IMPORTED GLOBAL)
+    target_include_directories(precordia::nifti INTERFACE ${NIFTI_INCLUDE_DIR})
+    target_link_libraries(precordia::nifti INTERFACE ${NIFTI_LIBRARY} ${ZNZ_LIBRARY})
+  endif()
+endif()
+
 if(PRECORDIA_WITH_CASES)
   find_package(tomlplusplus CONFIG QUIET)
   find_package(nlohmann_json CONFIG QUIET)

@@ -57,12 +57,26 @@ void add_output(CLI::App& command, Arguments& options, bool resumable = true) {
 void add_meshing(CLI::App& command, Arguments& options) {
   MeshingCase& o = options.meshing;
   command.add_option("--heart", o.heart, "The closed surface of the myocardium")
-      ->required()
       ->type_name("SURFACE");
+  command.add_option("--epi", o.epicardium, "Or the open surface of the epicardium")
+      ->type_name("SURFACE");
+  command.add_option("--lv", o.lv, "With it, the left endocardium")->type_name("SURFACE");
+  command.add_option("--rv", o.rv, "With it, the right endocardium, if there is one")
+      ->type_name("SURFACE");
+  command.add_option("--image", o.image, "Or a label image in NIfTI")->type_name("FILE");
+  command.add_option("--labels", o.labels, "Its labels of the two blood pools and of the muscle")
+      ->type_name("lv=N,rv=N,myocardium=N");
   command
-      .add_option("--heart-tags", o.heart_tags, "A text file with a tag for each of its triangles")
+      .add_option_function<double>(
+          "--rv-wall", [&o](double thickness) { o.rv_wall = thickness; },
+          "The right ventricle's wall, if it has no label (default: 3.5)")
+      ->type_name("MM");
+  command
+      .add_option("--heart-tags", o.heart_tags,
+                  "A text file with a tag for each triangle of --heart")
       ->type_name("FILE");
-  command.add_option("--torso", o.skin, "The skin, closed")->required()->type_name("SURFACE");
+  command.add_option("--torso", o.skin, "The skin, closed, if a torso is to be meshed")
+      ->type_name("SURFACE");
   const auto add_organs = [&](const std::string& flags, int tag, const std::string& help) {
     const auto add = [&o, tag](const std::vector<std::string>& paths) {
       for (const std::string& path : paths) o.organs.emplace_back(tag, path);
@@ -89,6 +103,11 @@ void add_meshing(CLI::App& command, Arguments& options) {
           "--unit", [&o, units](const std::string& name) { o.unit = units.at(name); },
           "The unit of all surfaces (default: mm)")
       ->check(CLI::IsMember({"um", "mm", "cm", "m"}));
+  command
+      .add_option_function<double>(
+          "--scale", [&o](double scale) { o.scale = scale; },
+          "The length of the files' unit, if it has no name")
+      ->type_name("MM");
   command.add_option("--heart-size", o.sizes.heart, "Edge length in the heart (default: 2)")
       ->type_name("MM");
   CLI::Option* cavity = command
@@ -183,7 +202,7 @@ void add_commands(CLI::App& app, Arguments& o, const Communicator& comm, Console
   check->add_option("CASE", o.first, "A TOML case file")->required();
   add_settings(*check, o);
 
-  add_meshing(*add("mesh", "Mesh a heart and a torso from closed surfaces in PLY, STL or OBJ",
+  add_meshing(*add("mesh", "Mesh a heart from surfaces or a label image, and a torso from surfaces",
                    mesh_command),
               o);
 

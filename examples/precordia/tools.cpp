@@ -29,10 +29,9 @@ std::string tag_list(const std::map<int, Index>& counts) {
 }  // namespace
 
 void mesh_command(const Arguments& arguments, const Communicator& comm, Console& console) {
-  console.say(fmt::format("Meshing {} in {}", arguments.meshing.heart.string(),
-                          arguments.meshing.skin.string()));
   const Anatomy anatomy = mesh_case(arguments.meshing, comm, arguments.out, arguments.existing());
   for (const Mesh* mesh : {&anatomy.heart, &anatomy.torso}) {
+    if (mesh->nodes.empty()) continue;
     const MeshSummary summary = summary_of(*mesh);
     console.say(fmt::format("{}: {} nodes, {} tetrahedra with tags {}, and triangles with tags {}",
                             mesh->name, summary.nodes, summary.tetrahedra,

@@ -14,6 +14,7 @@
 #ifndef PRECORDIA_COMPILED_CASES
 #include "precordia/cases/detail/units/cells.hpp"
 #include "precordia/cases/detail/units/fitting.hpp"
+#include "precordia/cases/detail/units/generic.hpp"
 #include "precordia/cases/detail/units/hearts.hpp"
 #include "precordia/cases/detail/units/inputs.hpp"
 #include "precordia/cases/detail/units/measuring.hpp"

@@ -104,7 +104,7 @@ TEST_CASE("a hole through the wall is named, and leaves the coordinates around i
   }
   CHECK(transmural < 0.2);
   CHECK(apicobasal < 0.1);  // the height must bend around the hole; a valve would make it 1
-  const std::vector<Point>& named = detail::anatomy_of(holed).ventricles("a test").pinholes;
+  const std::vector<Point> named = detail::anatomy_of(holed).shape().pinholes;
   REQUIRE(named.size() == 1);
   CHECK((named[0] - inner).cross(outward).norm() < 3);
   if (world.rank() == 0) CHECK_THAT(*world.warnings, says("a small hole near"));

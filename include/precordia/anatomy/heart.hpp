@@ -46,6 +46,17 @@ class Heart {
     return result;
   }
 
+  /// For a left ventricle alone: this heart, with its septum in the given direction from its long
+  /// axis, in the axes of the mesh. Its shape cannot tell that, and the early sites depend on it.
+  [[nodiscard]] Heart with_septum_towards(const Point& direction) const {
+    if (!std::isnormal(direction.norm()))
+      throw InputError(detail::text("the septum's direction is ", direction,
+                                    ". Give one that is finite and not zero."));
+    Heart result = *this;
+    result.anatomy_.face_septum(direction);
+    return result;
+  }
+
   /// This heart after a rigid motion.
   [[nodiscard]] Heart moved(const Motion& motion) const {
     if (!(motion.axis.norm() > 0) ||

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <functional>
 #include <stdexcept>
+#include <string>
 
 namespace precordia {
 
@@ -16,4 +18,14 @@ class InputError : public Error {
   using Error::Error;
 };
 
+/// Receives the warnings of a function that has no Communicator. It may be empty.
+using Warn = std::function<void(const std::string&)>;
+
+namespace detail {
+
+inline Warn or_silent(const Warn& warn) {
+  return warn ? warn : [](const std::string& /*warning*/) {};
+}
+
+}  // namespace detail
 }  // namespace precordia

@@ -52,7 +52,8 @@ inline std::optional<std::string> doubt_about_unit(const Mesh& mesh, const SizeL
                        : "";
   return text(mesh.name, ": is ", rounded(size), " mm across", stated, ", which is too ",
               size < least ? "small" : "large", " for a ", limits.table, ". Set ", limits.table,
-              ".unit to the file's unit: \"um\", \"mm\", \"cm\" or \"m\". In C++, convert the mesh "
+              ".unit to the file's unit: \"um\", \"mm\", \"cm\" or \"m\", or ", limits.table,
+              ".scale to its length in mm. In C++, convert the mesh "
               "with in_millimetres.");
 }
 

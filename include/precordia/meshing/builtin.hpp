@@ -77,7 +77,7 @@ inline Mesh heart(double size) {
 inline Mesh torso(double cavity_size, double skin_size) {
   return with_gmsh("the built-in torso", [=](GmshSession& session) {
     const Ventricles ventricles = add_ventricles();
-    const int body = add_loft(trunk, 2.6);
+    const int body = add_loft(trunk, trunk_exponent);
     const std::array lungs{add_loft(right_lung, 2.3), add_loft(left_lung, 2.3)};
     gmsh::model::occ::synchronize();
 

@@ -8,10 +8,14 @@
 #include <vector>
 
 #include "precordia/anatomy/detail/surface_detection.hpp"
+#include "precordia/mesh/detail/tagged_part.hpp"
+#include "precordia/mesh/detail/voxel_steps.hpp"
 #include "precordia/meshing/anatomy.hpp"
 #include "precordia/meshing/detail/compartments.hpp"
 #include "precordia/meshing/detail/filling.hpp"
+#include "precordia/meshing/detail/image/voxel_smoothing.hpp"
 #include "precordia/meshing/detail/remeshing.hpp"
+#include "precordia/meshing/detail/surface_tags.hpp"
 
 namespace precordia {
 
@@ -60,12 +64,21 @@ class AnatomyMesher {
     wall_.mesh.name = surfaces.heart.name;
     require_within(wall_, heart);
 
-    require_size(sizes.cavity, "cavity", wall_.triangles_of(heart), false);
-    require_size(sizes.skin, "skin", whole_.triangles_of(skin), true);
+    require_element_size(wall_.mesh, wall_.triangles_of(heart), sizes.cavity, "cavity", 2000);
+    require_element_size({.name = whole_.names[skin], .nodes = whole_.mesh.nodes},
+                         whole_.triangles_of(skin), sizes.skin, "skin", 1000);
+  }
+
+  /// For a heart alone.
+  AnatomyMesher(const Mesh& surface, double size)
+      : sizes_{.heart = size}, tags_{myocardium_tag}, whole_(joined_surfaces({surface})) {
+    whole_.mesh.name = surface.name;
+    wall_ = whole_;
+    require_within(wall_, heart);
   }
 
   void require_heart_size() const {
-    require_size(sizes_.heart, "heart", wall_.triangles_of(heart), true);
+    require_element_size(wall_.mesh, wall_.triangles_of(heart), sizes_.heart, "heart", 1000);
   }
 
   /// The torso's mesh, with the myocardium still in it.
@@ -119,21 +132,6 @@ class AnatomyMesher {
     }
   }
 
-  void require_size(double size, const std::string& part, const std::vector<Triangle>& triangles,
-                    bool fills) const {
-    require_positive(size, "the " + part + " size", "mm");
-    double area = 0;
-    for (const Triangle& t : triangles) area += area_vector(whole_.mesh.nodes, t).norm();
-    // At these limits a sphere has 20 triangles, or a mesh about 1e8 tetrahedra.
-    const double coarsest = std::sqrt(area) / 3;
-    const double finest = std::sqrt(area) / (fills ? 1000 : 2000);
-    if (size >= finest && size <= coarsest) return;
-    throw InputError(text(whole_.names[part == "skin" ? skin : heart], ": has an area of ",
-                          rounded(area), " mm², and the ", part, " size is ", size, " mm. Give ",
-                          rounded(finest, 2), " to ", rounded(coarsest, 2),
-                          ", or check the unit."));
-  }
-
   /// A triangle keeps its tag. Untagged ones get one that the heart's surface does not use.
   [[nodiscard]] int triangle_tag(const SurfaceComplex::Label& label) const {
     const Index owner = label.owners.front();
@@ -162,53 +160,27 @@ class AnatomyMesher {
   SurfaceComplex wall_;  // what bounds the myocardium
 };
 
-/// The tetrahedra whose tags are wanted, with the nodes that they use and the triangles on their
-/// boundary.
-template <std::predicate<int> Wanted>
-Mesh extracted(const Mesh& whole, std::string name, const Wanted& wanted) {
-  Mesh part{.name = std::move(name), .nodes = whole.nodes};
-  for (Index e = 0; e < count(whole.tetrahedra); ++e) {
-    if (!wanted(whole.tetrahedron_tags[e])) continue;
-    part.tetrahedra.push_back(whole.tetrahedra[e]);
-    part.tetrahedron_tags.push_back(whole.tetrahedron_tags[e]);
-  }
-  part.triangles = boundary_triangles(part);
-  part.triangle_tags = tags_of(whole, part.triangles, {});
-  std::vector<Index> numbers(whole.nodes.size());
-  part.nodes.clear();
-  for (const Index node : nodes_of(part.tetrahedra)) {
-    numbers[node] = count(part.nodes);
-    part.nodes.push_back(whole.nodes[node]);
-  }
-  for (Index& node : part.tetrahedra | std::views::join) node = numbers[node];
-  for (Index& node : part.triangles | std::views::join) node = numbers[node];
-  return validated(std::move(part));
-}
-
 inline Mesh around_the_heart(const Mesh& body, const AnatomySurfaces& surfaces) {
   return extracted(body, "the torso meshed from " + surfaces.skin.name,
                    [](int tag) { return tag != myocardium_tag && tag != 0; });
 }
 
-/// Tags the heart's boundary by its shape, if that is clear, and the cavity like it.
+/// Tags a heart's boundary by its shape. False if that is not clear: a run that needs the
+/// ventricles will then say why.
+inline bool tag_by_shape(Mesh& heart) {
+  try {
+    heart = with_tagged_surfaces(heart, detect_surfaces(heart));
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+/// The same, and the torso's cavity like it.
 inline void tag_by_shape(Anatomy& anatomy) {
   Mesh& heart = anatomy.heart;
   const int plain = heart.triangle_tags.front();
-  HeartSurfaces found;
-  try {
-    found = detect_surfaces(heart);
-  } catch (const InputError&) {
-    return;  // a run that needs the ventricles will say why they were not found
-  }
-  heart.triangles.clear();
-  heart.triangle_tags.clear();
-  for (const auto& [part, tag] : {std::pair(&found.epicardium, epicardium_tag),
-                                  {&found.lv, lv_tag},
-                                  {&found.rv, rv_tag},
-                                  {&found.base, base_tag}}) {
-    heart.triangles.insert(heart.triangles.end(), part->begin(), part->end());
-    heart.triangle_tags.resize(heart.triangles.size(), tag);
-  }
+  if (!tag_by_shape(heart)) return;
   const SurfaceSearch search(heart.nodes, heart.triangles);
   Mesh& torso = anatomy.torso;
   const std::vector<char> skin = on_outermost_piece(torso.nodes, torso.triangles);
@@ -237,6 +209,27 @@ inline Anatomy mesh_anatomy(const AnatomySurfaces& surfaces, const AnatomySizes&
                   .torso = detail::around_the_heart(body, surfaces)};
   if (mesher.untagged()) detail::tag_by_shape(anatomy);
   return anatomy;
+}
+
+/// Meshes the myocardium alone, from its closed surface or a volume mesh of it. A volume mesh whose
+/// boundary is a staircase of voxels is smoothed.
+inline Mesh mesh_heart(const Mesh& surface, double size = AnatomySizes().heart) {
+  const std::string name = "the heart meshed from " + surface.name;
+  Mesh heart = detail::validated(surface);
+  if (const auto step = heart.tetrahedra.empty()
+                            ? std::nullopt
+                            : detail::voxel_size(detail::ClosedSurface(heart))) {
+    heart = detail::without_steps(heart, *step, size, name);
+  } else {
+    const detail::AnatomyMesher mesher(surface, size);
+    mesher.require_heart_size();
+    heart =
+        detail::extracted(mesher.myocardium(), name, [](int tag) { return tag == myocardium_tag; });
+  }
+  if (std::ranges::count(heart.triangle_tags, heart.triangle_tags.front()) ==
+      detail::count(heart.triangles))
+    detail::tag_by_shape(heart);
+  return heart;
 }
 
 /// Meshes the torso alone, for a heart that has its mesh already.

@@ -56,6 +56,13 @@ inline Point closest_point_shift(const std::vector<Point>& nodes,
   return shift;
 }
 
+/// Collective.
+inline Surface cavity_of(const Mesh& torso, const std::vector<int>& interface,
+                         const Communicator& comm) {
+  require_volume(torso, "a torso");
+  return torso_boundaries(torso, Space(torso, 1, comm).boundary(), interface).cavity;
+}
+
 /// The shift that lays the heart, in the axes of its mesh, into the cavity: none if it is there
 /// already, and else the one found by iterating on closest points.
 inline Point shift_into(const Mesh& heart, const Surface& cavity) {
@@ -196,10 +203,7 @@ class TorsoDeformation {
 inline Mesh following(const Mesh& torso, const Heart& heart,
                       const std::vector<int>& interface = {}) {
   Mesh mesh = detail::validated(torso);
-  detail::require_volume(mesh, "a torso");
-  const Surface cavity =
-      detail::torso_boundaries(mesh, Space(mesh, 1, heart.communicator()).boundary(), interface)
-          .cavity;
+  const Surface cavity = detail::cavity_of(mesh, interface, heart.communicator());
   Point centre = Point::Zero();
   for (const Point& node : cavity.nodes) centre += node / detail::count(cavity.nodes);
   const Placement& placement = heart.placement();

@@ -7,9 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "precordia/anatomy/detail/heart_surfaces.hpp"
+#include "precordia/anatomy/detail/heart_shape.hpp"
 #include "precordia/anatomy/detail/long_axis.hpp"
-#include "precordia/anatomy/detail/openings.hpp"
 #include "precordia/anatomy/detail/ventricles.hpp"
 #include "precordia/fem/detail/assembly.hpp"
 #include "precordia/fem/detail/dirichlet.hpp"
@@ -103,24 +102,12 @@ inline double settled_side(double side, double to_left, double to_right) {
 
 /// Solves for the coordinates, after Doste et al. (2019) as recast by Piersanti et al. (2021).
 /// Collective; every rank gets the whole result.
-inline Ventricles find_coordinates(const Mesh& mesh, HeartSurfaces surfaces,
-                                   const Communicator& comm, bool mirrored = false) {
-  const std::vector<Triangle> boundary = boundary_without_pits(mesh, surfaces);
-  const Openings left = openings_of(mesh, surfaces.lv, boundary);
-  const Openings right = openings_of(mesh, surfaces.rv, boundary);
-  if (left.rim.empty()) {
-    throw InputError(text(mesh.name,
-                          ": the left cavity is closed, so the base cannot be placed. Cut the "
-                          "heart at its base, or open the valves."));
-  }
-  std::vector<Opening> flaws = left.flaws;
-  flaws.insert(flaws.end(), right.flaws.begin(), right.flaws.end());
-  leave_out_sides(mesh, boundary, flaws, surfaces);
-  Ventricles result{.axis = long_axis(mesh, surfaces, left.rim, mirrored),
-                    .has_right = !surfaces.rv.empty()};
-  for (const Opening& flaw : flaws) result.pinholes.push_back(flaw.centre);
+inline Ventricles find_coordinates(const Mesh& mesh, const HeartShape& shape,
+                                   const Communicator& comm) {
+  const HeartSurfaces& surfaces = shape.surfaces;
+  Ventricles result{.axis = shape.axis, .has_right = !surfaces.rv.empty()};
   BoundaryValues base{{nodes_of(surfaces.base), 1}};
-  if (surfaces.base.empty()) base = {{left.rim, 1}, {right.rim, 1}};
+  if (surfaces.base.empty()) base = {{shape.rims, 1}};
   base.push_back({{apex_node(mesh, surfaces, result.axis)}, 0});
 
   const Space space(mesh, 1, comm);
@@ -165,7 +152,7 @@ inline Ventricles find_coordinates(const Mesh& mesh, HeartSurfaces surfaces,
     point.potential = across[node];
     if (across[node] != 0) point.side = across[node];
     point.side = settled_side(point.side, to_left[node], to_right[node]);
-    point.mirrored = mirrored;
+    point.mirrored = shape.axis.handedness < 0;
     point.apicobasal = apicobasal[node];
     const auto [nearer, further] = std::minmax(to_left[node], to_right[node]);
     point.depth = nearer;

@@ -11,10 +11,7 @@
 #include "precordia/anatomy/detail/coordinates.hpp"
 #include "precordia/anatomy/detail/heart_pieces.hpp"
 #include "precordia/anatomy/detail/heart_surfaces.hpp"
-#include "precordia/anatomy/detail/surface_detection.hpp"
-#include "precordia/anatomy/detail/tag_review.hpp"
 #include "precordia/mesh/detail/validation.hpp"
-#include "precordia/mesh/detail/voxel_steps.hpp"
 #include "precordia/mesh/length_unit.hpp"
 #include "precordia/mesh/refinement.hpp"
 
@@ -24,11 +21,12 @@ namespace precordia::detail {
 class HeartAnatomy {
  public:
   HeartAnatomy(Mesh mesh, const SurfaceTags& tags, Communicator comm)
-      : comm_(std::move(comm)), tags_(lists_of(tags)) {
+      : comm_(std::move(comm)), tags_(tags) {
     whole_ = std::make_shared<Mesh>(validated(std::move(mesh)));
     pieces_ = std::make_shared<HeartPieces>(*whole_, comm_);
     mesh_ = input_ = pieces_->without_specks(whole_);
-    if (!tags.empty()) surfaces_ = std::make_shared<HeartSurfaces>(tagged_surfaces(*input_, tags));
+    if (!tags.empty())
+      static_cast<void>(tagged_surfaces(*input_, tags));  // refuses a wrong tag now
     review_unit(tags.rv ? ventricles_size : tissue_size);
   }
 
@@ -52,6 +50,15 @@ class HeartAnatomy {
     mirrored_ = true;
     found_ = std::make_shared<Found>();
   }
+
+  /// For a left ventricle alone: the direction from its axis to the missing right one.
+  void face_septum(const Point& direction) {
+    septal_ = direction;
+    found_ = std::make_shared<Found>();
+  }
+
+  /// Throws InputError if the mesh is not shaped like ventricles. It sends no messages.
+  [[nodiscard]] HeartShape shape() const { return shape_of(*input_, tags_, mirrored_, septal_); }
 
   [[nodiscard]] bool is_mirror_image() const { return mirrored_; }
   [[nodiscard]] const Communicator& communicator() const { return comm_; }
@@ -87,19 +94,12 @@ class HeartAnatomy {
   [[nodiscard]] const Ventricles* find_ventricles() const {
     if (!found_->ventricles && found_->failure.empty()) {
       try {
-        require_volume(*input_, "finding the ventricles");
-        const ClosedSurface surface(*input_);
-        if (surfaces_) {
-          for (const std::string& warning : review_of_tags(*input_, surface, tags_))
-            warn_once(warning);
-        }
-        found_->ventricles = find_coordinates(
-            *input_, surfaces_ ? *surfaces_ : detect_surfaces(*input_), comm_, mirrored_);
+        const HeartShape found = shape();
+        found_->ventricles = find_coordinates(*input_, found, comm_);
         for (const auto& edges : splits_) found_->ventricles->refine(edges->all());
-        review_pinholes(found_->ventricles->pinholes);
-        review_steps(surface);
+        for (const std::string& warning : found.warnings) warn_once(warning);
       } catch (const InputError& error) {
-        if (surfaces_) throw;
+        if (!tags_.empty()) throw;
         found_->failure = error.what();
       }
     }
@@ -141,34 +141,16 @@ class HeartAnatomy {
     if (said_->insert(warning).second) comm_.warn(warning);
   }
 
-  void review_steps(const ClosedSurface& surface) const {
-    const std::optional<double> size = voxel_size(surface);
-    if (!size) return;
-    warn_once(text(input_->name, ": its whole surface is a staircase of voxels of ",
-                   rounded(*size, 2),
-                   " mm. The steps shift the base, the early sites and the fibres, which can "
-                   "change the ECG by 15% or more. Smooth the surface, and mesh it again."));
-  }
-
-  void review_pinholes(const std::vector<Point>& places) const {
-    if (places.empty()) return;
-    const Point first = places.front().unaryExpr([](double x) { return std::round(x); });
-    warn_once(text(input_->name, ": the wall has a small hole near ", first, " mm",
-                   places.size() > 1 ? text(", and ", places.size() - 1, " more") : "",
-                   ". It is not taken for a valve, but the missing muscle can change the ECG by a "
-                   "few per cent. Close it in the mesh, unless it is real."));
-  }
-
   Communicator comm_;
-  TagLists tags_;
+  SurfaceTags tags_;
   bool mirrored_ = false;
+  std::optional<Point> septal_;
   std::shared_ptr<const HeartPieces> pieces_;
   std::shared_ptr<const Mesh>
       whole_;  // mesh_ with its specks, which are refined too so that no node changes its number
   std::shared_ptr<const Mesh> input_;
   std::shared_ptr<const Mesh> mesh_;
   std::vector<std::shared_ptr<const Edges>> splits_;
-  std::shared_ptr<const HeartSurfaces> surfaces_;
   std::shared_ptr<Found> found_ = std::make_shared<Found>();
   std::shared_ptr<std::set<std::string>> said_ = std::make_shared<std::set<std::string>>();
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -56,8 +57,10 @@ inline std::pair<double, double> right_cavity_ends(const Mesh& mesh,
 }
 
 /// The axis from the left cavity's far end through its centre, and the right ventricle's bearing.
+/// If there is none, that is `septal`, or else any.
 inline LongAxis long_axis(const Mesh& mesh, const HeartSurfaces& surfaces,
-                          const std::vector<Index>& rim, bool mirrored) {
+                          const std::vector<Index>& rim, bool mirrored,
+                          const std::optional<Point>& septal) {
   Point mouth = Point::Zero();
   for (const Index node : rim) mouth += mesh.nodes[node] / count(rim);
   double length = 0;
@@ -71,7 +74,8 @@ inline LongAxis long_axis(const Mesh& mesh, const HeartSurfaces& surfaces,
   axis.up = (weighted_centre(mesh, surfaces.lv, [](const Point&) { return 1.0; }) - axis.apex)
                 .normalized();
   if (surfaces.rv.empty()) {
-    axis.septal = axis.radial(mesh.nodes[rim.front()]).normalized();
+    axis.septal =
+        axis.radial(septal ? Point(axis.apex + *septal) : mesh.nodes[rim.front()]).normalized();
     return axis;
   }
   axis.septal = axis.radial(weighted_centre(mesh, surfaces.rv, [](const Point&) { return 1.0; }))

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
+#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -24,9 +26,13 @@ namespace precordia::detail {
         "Tag the epicardium and both endocardia, and give the tags in heart.surfaces.") {
   const bool tagged = !mesh.tetrahedra.empty() && has_tags(mesh.triangle_tags) &&
                       std::isnormal(extent_of(mesh.nodes));
-  throw InputError(text(mesh.name, ": cannot find the heart's surfaces from its shape: ", finding,
-                        ". ", wanted,
-                        tagged ? TagShapes(mesh, ClosedSurface(mesh), {}).advice() : ""));
+  const std::set<int> parts(mesh.tetrahedron_tags.begin(), mesh.tetrahedron_tags.end());
+  throw InputError(text(
+      mesh.name, ": cannot find the heart's surfaces from its shape: ", finding, ". ",
+      parts.size() > 2 ? text("If it has more than the ventricles, name those in heart.tags, from ",
+                              listed(parts), ". ")
+                       : "",
+      wanted, tagged ? TagShapes(mesh, ClosedSurface(mesh), {}).advice() : ""));
 }
 
 /// The parts of a heart's boundary while they are being found. What is in none is epicardium.
@@ -106,9 +112,35 @@ inline int left_cavity(const Mesh& mesh, const VentricleShape& a, const Ventricl
                  rounded(a.septal_bulge, 2), " and ", rounded(b.septal_bulge, 2), ")"));
 }
 
-/// Divides the boundary of an untagged biventricular mesh by its shape alone, whatever its axes,
+/// Drops the hollows that are much smaller than the second largest, such as a deep groove.
+inline void keep_ventricles(const Mesh& mesh, const ClosedSurface& surface,
+                            std::vector<TriangleSet>& cavities) {
+  constexpr double largest_groove = 0.35;  // of that one's area
+  const auto area = [&surface](const TriangleSet& set) {
+    return std::inner_product(set.begin(), set.end(), surface.areas.begin(), 0.0);
+  };
+  while (cavities.size() > 2 && area(cavities.back()) < largest_groove * area(cavities[1]))
+    cavities.pop_back();
+  if (cavities.size() != 1 && cavities.size() != 2)
+    ask_for_surface_tags(mesh, text("it has ", cavities.size(),
+                                    " deep cavities, where one or two ventricles are expected"));
+}
+
+/// One cavity may also be two ventricles that run together, but it is then far from round.
+inline void require_left_alone(const Mesh& mesh, const VentricleShape& shape) {
+  constexpr double least_roundness = 0.8;
+  if (shape.roundness >= least_roundness) return;
+  ask_for_surface_tags(mesh,
+                       text("it has 1 deep cavity, which is not as round as a left ventricle (",
+                            rounded(shape.roundness, 2), ")"),
+                       "Tag its surfaces, and give the tags in heart.surfaces. A left ventricle "
+                       "alone needs only epi and lv.");
+}
+
+/// Divides the boundary of an untagged heart by its shape alone, whatever its axes,
 /// position and size. The base is empty unless the heart ends in a flat cut. Throws InputError,
-/// asking for tags, unless there are two cavities that differ as left and right ventricles do.
+/// asking for tags, unless there are two cavities that differ as left and right ventricles do, or
+/// one round one.
 inline HeartSurfaces detect_surfaces(const Mesh& mesh) {
   if (mesh.tetrahedra.empty()) ask_for_surface_tags(mesh, "it has no tetrahedra");
   const ClosedSurface surface(mesh);
@@ -122,15 +154,9 @@ inline HeartSurfaces detect_surfaces(const Mesh& mesh) {
   const SurfaceViews views(mesh.nodes, surface, caster,
                            std::clamp(400'000 / surface.size(), 3, 64));
   std::vector<TriangleSet> cavities = find_cavities(surface, views);
-  if (cavities.size() == 1) {
-    ask_for_surface_tags(mesh, "it has 1 deep cavity, where two ventricles are expected",
-                         "A left ventricle alone needs only epi and lv in heart.surfaces. Tag its "
-                         "epicardium and its endocardium.");
-  }
-  if (cavities.size() != 2)
-    ask_for_surface_tags(mesh, text("it has ", cavities.size(),
-                                    " deep cavities, where two ventricles are expected"));
-
+  keep_ventricles(mesh, surface, cavities);
+  const bool alone = cavities.size() == 1;
+  cavities.resize(2, TriangleSet(surface.size()));
   BoundaryParts parts{{std::move(cavities[0]), std::move(cavities[1])}};
   require_separate_cavities(mesh, surface, parts);
 
@@ -143,8 +169,11 @@ inline HeartSurfaces detect_surfaces(const Mesh& mesh) {
   absorb_islands(mesh, surface, parts);
 
   const auto& [first, second] = parts.cavities;
-  const int left = left_cavity(mesh, ventricle_shape(surface, caster, views, first, second),
-                               ventricle_shape(surface, caster, views, second, first));
+  const VentricleShape largest = ventricle_shape(surface, caster, views, first, second);
+  if (alone) require_left_alone(mesh, largest);
+  const int left =
+      alone ? 0
+            : left_cavity(mesh, largest, ventricle_shape(surface, caster, views, second, first));
   HeartSurfaces result;
   for (Index t = 0; t < surface.size(); ++t) {
     if (parts.voids[t] != 0) continue;

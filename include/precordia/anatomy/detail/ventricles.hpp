@@ -81,7 +81,6 @@ struct Ventricles {
   std::vector<char> used;  ///< by node: whether any tetrahedron has it
   LongAxis axis;
   bool has_right = false;
-  std::vector<Point> pinholes;  ///< through the wall, from a cavity to the outside
 
   template <std::size_t Count>
   [[nodiscard]] WallPoint at(const std::array<Index, Count>& corners) const {

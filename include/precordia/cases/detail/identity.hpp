@@ -54,13 +54,18 @@ inline std::string identity_of(const CaseSettings& settings, const Inputs& input
   if (const auto* field = std::get_if<ElementOrientations>(&settings.heart.tissue.fibres))
     same["heart"]["fibres"] = Digest().add(field->values).printed();
   if (settings.torso) {
-    same["torso"]["mesh"] = digest_of(inputs.torso);
-    for (const char* key : {"lead_fields", "electrodes_unit", "electrodes_names"})
+    // What is generic follows from the rest, but its last digits depend on the processor.
+    if (!settings.torso->generic_mesh) same["torso"]["mesh"] = digest_of(inputs.torso);
+    for (const char* key :
+         {"lead_fields", "electrodes_unit", "electrodes_scale", "electrodes_names"})
       same["torso"].erase(key);
     Digest electrodes;
-    for (const NamedPoint& electrode : inputs.electrodes)
+    for (NamedPoint electrode : inputs.electrodes) {
+      if (settings.torso->generic_mesh)
+        electrode.position = (10 * electrode.position.array()).round() + 0.0;
       electrodes.add(electrode.name).add(std::span(electrode.position.data(), 3));
-    same["torso"]["electrodes"] = electrodes.printed();
+    }
+    if (!settings.torso->generic_electrodes) same["torso"]["electrodes"] = electrodes.printed();
   }
   return same.flatten().dump(-1, ' ', true, Json::error_handler_t::replace);
 }

@@ -24,9 +24,12 @@ struct Inputs {
 /// It also fills in the case's fibres, if they come from a file. It sends no messages.
 PRECORDIA_CASES_FUNCTION Inputs read_inputs(CaseSettings& settings, const Communicator& comm);
 
-/// In mm. Without a unit, the file has that of its format.
-PRECORDIA_CASES_FUNCTION Mesh read_in_millimetres(const std::filesystem::path& path,
-                                                  std::optional<LengthUnit> unit);
+/// Adds what a case with a torso leaves to be made. It sends no messages.
+PRECORDIA_CASES_FUNCTION void complete_anatomy(CaseSettings& settings, Inputs& inputs,
+                                               const Warn& warn);
+
+/// In mm. Without a unit or a scale, the file has the unit of its format.
+PRECORDIA_CASES_FUNCTION Mesh read_in_millimetres(const MeshSource& source);
 
 /// Collective. Reads a case and its files.
 inline std::pair<CaseSettings, Inputs> load_case(const Case& study, bool writes_files,
@@ -35,6 +38,9 @@ inline std::pair<CaseSettings, Inputs> load_case(const Case& study, bool writes_
   together(comm, [&] {
     loaded.first = read_settings(source_of(study), writes_files, fits);
     loaded.second = read_inputs(loaded.first, comm);
+    if (loaded.first.torso)
+      complete_anatomy(loaded.first, loaded.second,
+                       [&comm](const std::string& warning) { comm.warn(warning); });
   });
   for (const std::string& warning : loaded.first.warnings) comm.warn(warning);
   return loaded;

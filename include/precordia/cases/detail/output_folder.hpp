@@ -20,6 +20,10 @@ namespace precordia::detail {
 /// same time.
 class OutputFolder {
  public:
+  /// What a run makes of a torso and of electrodes. A later run may read them where they lie.
+  static constexpr std::array<std::string_view, 2> generic_parts{"generic_torso.msh",
+                                                                 "generic_electrodes.csv"};
+
   /// Collective. Creates the folder and takes its lock, but changes nothing in it.
   OutputFolder(std::filesystem::path path, ExistingResults existing, Communicator comm)
       : path_(std::move(path)), comm_(std::move(comm)), existing_(existing) {
@@ -60,6 +64,15 @@ class OutputFolder {
   }
 
   [[nodiscard]] bool resumes() const { return existing_ == ExistingResults::resume; }
+
+  /// Whether one of some files is the folder's file of this name.
+  [[nodiscard]] bool holds_any(std::string_view name,
+                               std::span<const std::filesystem::path> files) const {
+    return std::ranges::any_of(files, [&](const std::filesystem::path& file) {
+      std::error_code ignored;
+      return std::filesystem::equivalent(file, path_ / name, ignored);
+    });
+  }
 
   /// Refuses to go on if a file is there and the user has not said that it may be replaced.
   void protect(std::string_view name) const {

@@ -9,6 +9,7 @@
 #include "precordia/cases/detail/shared_text.hpp"
 #include "precordia/cases/detail/simulation.hpp"
 #include "precordia/io/field/lead_field_file.hpp"
+#include "precordia/io/mesh/mesh_file.hpp"
 #include "precordia/io/table/wfdb.hpp"
 #include "precordia/observers/bspm_writer.hpp"
 #include "precordia/observers/checkpoint.hpp"
@@ -33,6 +34,22 @@ class OutputFiles {
     if (settings.output.heart > 0)
       fields_.emplace(folder / "heart.xdmf", settings.output.heart,
                       settings.heart.model != "monodomain");
+  }
+
+  /// Writes the generic parts of the anatomy, for the user to look at or to edit. Those of an
+  /// earlier run go, unless this one reads them.
+  void write_generic_parts() const {
+    on_root(comm_, [this] {
+      const auto [torso, electrodes] = OutputFolder::generic_parts;
+      for (const std::string_view name : OutputFolder::generic_parts) {
+        if (!folder_.holds_any(name, settings_.files)) std::filesystem::remove(folder_ / name);
+      }
+      if (!settings_.torso) return;
+      if (simulation_.generic_torso) write_mesh(folder_ / torso, *simulation_.generic_torso);
+      const bool made = settings_.torso->generic_electrodes || settings_.torso->generic_mesh;
+      if (made && !folder_.holds_any(electrodes, settings_.files))
+        write_csv(folder_ / electrodes, simulation_.electrodes);
+    });
   }
 
   void resume(double time) {

@@ -129,6 +129,12 @@ class Section {
     return record(key, node->as_string()->get());
   }
 
+  /// Whether a key holds this word, in any letter case. If so, it counts as read.
+  [[nodiscard]] bool is_word(const std::string& key, const std::string& word) const {
+    return has(key) && lower_case(nodes_.at(key)->value_or(std::string())) == word &&
+           take(key) != nullptr;
+  }
+
   /// One of `options`, for a key that has no default.
   [[nodiscard]] std::string required_choice(const std::string& key, const Words& options) const {
     const std::string given = lower_case(words(key, "one of " + listed(options)));

@@ -23,6 +23,7 @@ struct MeshSource {
   std::filesystem::path path;
   std::shared_ptr<const Mesh> in_memory;  ///< in place of the file
   std::optional<LengthUnit> unit;         ///< if the case names one
+  std::optional<double> scale;            ///< mm in the file's unit, in place of that
   std::optional<std::string> tag_field;
   std::vector<int> tags;  ///< the tetrahedra to keep; all if empty
 };
@@ -35,6 +36,7 @@ struct SignalSource {
 struct PointSource {
   std::filesystem::path path;
   PointFormat format;
+  double scale = 1;
 };
 
 struct HeartCase {
@@ -47,6 +49,7 @@ struct HeartCase {
       surface_files;                              ///< with the tag that each gets
   std::optional<std::filesystem::path> tag_file;  ///< that holds the tagged triangles
   bool mirrored = false;
+  std::optional<Point> septal;  ///< of a left ventricle alone, once the torso has told it
   std::optional<std::filesystem::path> fibre_file;
   std::optional<std::string> fibre_field;
   bool fibres_given = false;
@@ -76,8 +79,12 @@ struct TorsoCase {
   LeadFields lead_fields = LeadFields::automatic;
   std::optional<PointSource> electrodes;
   std::optional<std::vector<NamedPoint>> electrodes_in_memory;
+  bool generic_mesh = false;
+  bool generic_electrodes = false;
 
-  [[nodiscard]] bool has_electrodes() const { return electrodes || electrodes_in_memory; }
+  [[nodiscard]] bool has_electrodes() const {
+    return electrodes || electrodes_in_memory || generic_electrodes;
+  }
 };
 
 struct OutputCase {

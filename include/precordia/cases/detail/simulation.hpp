@@ -16,6 +16,7 @@ namespace precordia::detail {
 inline Heart placed_heart(Mesh mesh, const HeartCase& given, int refine, const Communicator& comm) {
   Heart heart = Heart(std::move(mesh), given.surfaces, comm).refined(refine);
   if (given.mirrored) heart = heart.as_mirror_image();
+  if (given.septal) heart = heart.with_septum_towards(*given.septal);
   return given.motion ? heart.moved(*given.motion) : heart;
 }
 
@@ -23,7 +24,8 @@ inline SolverFactory solver_of(const CaseSettings& settings) {
   return settings.cholesky ? make_solver<Cholesky> : make_solver<Amg>;
 }
 
-/// A case, set up and ready to run: a heart in a torso, or a heart alone. It keeps no whole mesh.
+/// A case, set up and ready to run: a heart in a torso, or a heart alone. It keeps no whole mesh
+/// that it has read.
 class Simulation {
  public:
   /// Collective. `inputs` are consumed.
@@ -43,6 +45,7 @@ class Simulation {
   std::vector<NamedPoint> probes;
   std::optional<ActivationProbes> sampling;
   std::optional<Signals> measured;
+  std::optional<Mesh> generic_torso;  ///< on rank 0, until it is written
 };
 
 }  // namespace precordia::detail

@@ -37,6 +37,21 @@ inline std::vector<TunedSpeed> joined(std::vector<TunedSpeed> first,
   return first;
 }
 
+/// What stands in for the person's own anatomy, by the keys of run.json.
+inline Facts generic_parts(const TorsoCase& torso) {
+  Facts parts;
+  if (torso.generic_mesh)
+    parts.emplace_back("torso", torso.generic_electrodes
+                                    ? "a typical trunk with blood and no lungs"
+                                    : "a trunk through the electrodes, with blood and no lungs");
+  if (torso.generic_mesh && torso.generic_electrodes)
+    parts.emplace_back("pose", "the heart's typical place and direction in the chest");
+  if (torso.generic_electrodes)
+    parts.emplace_back("electrodes",
+                       "the standard places, estimated from the shapes of skin and heart");
+  return parts;
+}
+
 inline Facts facts_of(const CaseSettings& settings, const Simulation& simulation) {
   const auto unknowns = [](const Space& space) {
     return text(space.size(), " unknowns, P", space.order());
@@ -66,6 +81,8 @@ inline Facts facts_of(const CaseSettings& settings, const Simulation& simulation
                                      settings.torso->l2 ? ", L2" : ", barycentric", " transfer"));
     facts.emplace_back("Interface gap", text(with_decimals(gap.mean, 2), " mm on average, ",
                                              with_decimals(gap.largest, 2), " mm at most"));
+    for (const auto& [part, what] : generic_parts(*settings.torso))
+      facts.emplace_back("Generic " + part, what);
   }
   return facts;
 }
@@ -116,6 +133,8 @@ inline std::string run_summary(const CaseSettings& settings, const Simulation& s
     owner[s.direction] = {
         {"target", s.target}, {"reached", s.reached}, {"conductivity", s.conductivity}};
   }
+  for (const auto& [part, what] : settings.torso ? generic_parts(*settings.torso) : Facts())
+    summary["generic"].push_back(part);
   summary["case"] = Json::parse(settings.reported);
   summary["completed"] = results.completed;
   if (const std::optional<Wave> wave = simulation.heart().wave()) {

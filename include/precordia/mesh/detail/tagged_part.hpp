@@ -1,6 +1,8 @@
 #pragma once
 
+#include <concepts>
 #include <set>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -37,6 +39,29 @@ inline Mesh tagged_part(Mesh mesh, const std::vector<int>& tags, std::string_vie
     if (std::ranges::count(tags, mesh.tetrahedron_tags[e]) > 0) elements.push_back(e);
   }
   return with_elements(std::move(mesh), elements);
+}
+
+/// The tetrahedra whose tags are wanted, with the nodes that they use and the triangles on their
+/// boundary.
+template <std::predicate<int> Wanted>
+Mesh extracted(const Mesh& whole, std::string name, const Wanted& wanted) {
+  Mesh part{.name = std::move(name), .nodes = whole.nodes};
+  for (Index e = 0; e < count(whole.tetrahedra); ++e) {
+    if (!wanted(whole.tetrahedron_tags[e])) continue;
+    part.tetrahedra.push_back(whole.tetrahedra[e]);
+    part.tetrahedron_tags.push_back(whole.tetrahedron_tags[e]);
+  }
+  part.triangles = boundary_triangles(part);
+  part.triangle_tags = tags_of(whole, part.triangles, {});
+  std::vector<Index> numbers(whole.nodes.size());
+  part.nodes.clear();
+  for (const Index node : nodes_of(part.tetrahedra)) {
+    numbers[node] = count(part.nodes);
+    part.nodes.push_back(whole.nodes[node]);
+  }
+  for (Index& node : part.tetrahedra | std::views::join) node = numbers[node];
+  for (Index& node : part.triangles | std::views::join) node = numbers[node];
+  return validated(std::move(part));
 }
 
 }  // namespace precordia::detail

@@ -13,6 +13,16 @@ namespace precordia::detail {
 /// The edge length wanted at a point, in mm.
 using SizeField = std::function<double(const Point&)>;
 
+/// Whether two neighbours pass along their common edge in the same direction.
+inline bool run_alike(const Triangle& a, const Triangle& b) {
+  for (int i = 0; i < 3; ++i) {
+    for (int j = 0; j < 3; ++j) {
+      if (a[i] == b[j] && a[(i + 1) % 3] == b[(j + 1) % 3]) return true;
+    }
+  }
+  return false;
+}
+
 /// Divides a surface into the pieces that are remeshed one by one, so that their outlines stay.
 ///
 /// A change of tag always ends a piece, and so does an edge of more than two triangles. A crease
@@ -96,16 +106,6 @@ class Patches {
 
   [[nodiscard]] bool is_coarse(Index t) const {
     return area(t) > coarse_facet * sizes_[t] * perimeter(t);
-  }
-
-  /// Whether two neighbours pass along their common edge in the same direction.
-  static bool run_alike(const Triangle& a, const Triangle& b) {
-    for (int i = 0; i < 3; ++i) {
-      for (int j = 0; j < 3; ++j) {
-        if (a[i] == b[j] && a[(i + 1) % 3] == b[(j + 1) % 3]) return true;
-      }
-    }
-    return false;
   }
 
   /// Joins each narrow piece to a neighbour across its flattest crease; false if there is none.

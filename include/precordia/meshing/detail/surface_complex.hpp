@@ -148,6 +148,20 @@ inline void require_apart(const SurfaceComplex& complex) {
   }
 }
 
+/// Refuses elements so large that a sphere would have 20 triangles, or so small that more than
+/// `most` of them would lie along the root of the area. With 1000, a mesh has about 1e8 tetrahedra.
+inline void require_element_size(const Mesh& mesh, const std::vector<Triangle>& triangles,
+                                 double size, const std::string& part, double most) {
+  require_positive(size, "the " + part + " size", "mm");
+  double area = 0;
+  for (const Triangle& t : triangles) area += area_vector(mesh.nodes, t).norm();
+  const double coarsest = std::sqrt(area) / 3, finest = std::sqrt(area) / most;
+  if (size >= finest && size <= coarsest) return;
+  throw InputError(text(mesh.name, ": has an area of ", rounded(area), " mm², and the ", part,
+                        " size is ", size, " mm. Give ", rounded(finest, 2), " to ",
+                        rounded(coarsest, 2), ", or check the unit."));
+}
+
 /// Joins closed surfaces, or the boundaries of volume meshes. Refuses one that is open, or that
 /// intersects itself or another.
 inline SurfaceComplex joined_surfaces(const std::vector<Mesh>& surfaces) {

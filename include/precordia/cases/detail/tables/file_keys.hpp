@@ -17,7 +17,7 @@ inline Words with_signal_keys(Words keys, const std::string& key) {
 }
 
 inline Words with_point_keys(Words keys, const std::string& key) {
-  keys.insert(keys.end(), {key, key + "_unit", key + "_names"});
+  keys.insert(keys.end(), {key, key + "_unit", key + "_scale", key + "_names"});
   return keys;
 }
 
@@ -30,6 +30,15 @@ inline SignalFormat read_signal_format(const Section& section, const std::string
   return format;
 }
 
+/// The length in mm of a file's unit, for one that has no name. `prefix` starts both keys.
+inline std::optional<double> read_scale(const Section& section, const std::string& prefix) {
+  if (!section.has(prefix + "scale")) return std::nullopt;
+  if (section.has(prefix + "unit"))
+    section.fail(prefix + "scale", "and " + prefix + "unit are both given. Keep one.");
+  return section.number(prefix + "scale", std::nullopt, Sign::positive,
+                        "mm for each unit of the file");
+}
+
 inline std::optional<PointSource> read_point_source(const Section& section,
                                                     const std::string& key) {
   if (!section.has(key)) return std::nullopt;
@@ -37,6 +46,10 @@ inline std::optional<PointSource> read_point_source(const Section& section,
       *section.file(key),
       {section.optional_choice<LengthUnit>(key + "_unit", {unit_names.begin(), unit_names.end()}),
        section.names(key + "_names")}};
+  if (const auto scale = read_scale(section, key + "_")) {
+    source.scale = *scale;
+    source.format.unit = LengthUnit::millimetre;
+  }
   source.format.numbered = source.format.names == Words{"numbered"};
   if (source.format.numbered) source.format.names.clear();
   return source;

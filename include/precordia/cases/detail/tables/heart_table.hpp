@@ -24,6 +24,7 @@ inline MeshSource read_mesh_source(const Section& section,
   if (section.has("tag_field"))
     source.tag_field = section.words("tag_field", "the name of a field of the mesh");
   source.unit = section.optional_choice<LengthUnit>("unit", {unit_names.begin(), unit_names.end()});
+  source.scale = read_scale(section, "");
   return source;
 }
 
@@ -180,7 +181,8 @@ inline HeartCase read_heart_case(const Section& root, const CaseSource& source) 
                    "surfaces", "mirrored",     "model",        "cell",          "fibres",
                    "sheets",   "fibre_angles", "conductivity", "chi",           "capacitance",
                    "velocity", "fast_layer",   "conduction",   "period",        "prepace",
-                   "mass",     "front",        "early_sites",  "parameter_map", "speed_map"};
+                   "mass",     "front",        "early_sites",  "parameter_map", "speed_map",
+                   "scale"};
   const Section section = root.table("heart", with_signal_keys(with_signal_keys(keys, "vm"), "ue"));
   HeartCase heart{.model = section.choice("model", {"pseudo-bidomain", "bidomain", "monodomain",
                                                     "recorded", "eikonal", "reaction-eikonal"})};

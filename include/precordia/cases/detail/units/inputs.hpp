@@ -38,7 +38,10 @@ inline void keep_tagged_part(Mesh& mesh, const MeshSource& source, const std::st
 }
 
 inline void convert_to_mm(Mesh& mesh, const MeshSource& source) {
-  if (source.unit) {
+  if (source.scale) {
+    for (Point& node : mesh.nodes) node *= *source.scale;
+    mesh.source_unit = LengthUnit::millimetre;
+  } else if (source.unit) {
     // A mesh in memory may have been converted already.
     if (mesh.source_unit != source.unit) mesh = in_millimetres(std::move(mesh), *source.unit);
   } else if (!source.in_memory) {
@@ -47,10 +50,9 @@ inline void convert_to_mm(Mesh& mesh, const MeshSource& source) {
   }
 }
 
-PRECORDIA_CASES_FUNCTION Mesh read_in_millimetres(const std::filesystem::path& path,
-                                                  std::optional<LengthUnit> unit) {
-  Mesh mesh = read_mesh(path);
-  convert_to_mm(mesh, {.path = path, .unit = unit});
+PRECORDIA_CASES_FUNCTION Mesh read_in_millimetres(const MeshSource& source) {
+  Mesh mesh = read_mesh(source.path);
+  convert_to_mm(mesh, source);
   return mesh;
 }
 
@@ -111,6 +113,12 @@ inline Mesh load_torso(const MeshSource& source, const Communicator& comm) {
   return mesh;
 }
 
+inline std::vector<NamedPoint> load_points(const PointSource& source) {
+  std::vector<NamedPoint> points = read_electrodes(source.path, source.format);
+  for (NamedPoint& point : points) point.position *= source.scale;
+  return points;
+}
+
 /// A file's reader makes the same checks.
 inline std::vector<NamedPoint> checked_electrodes(std::vector<NamedPoint> electrodes) {
   if (electrodes.empty())
@@ -144,8 +152,7 @@ PRECORDIA_CASES_FUNCTION Inputs read_inputs(CaseSettings& settings, const Commun
   const HeartCase& heart = settings.heart;
   if (const auto& given = heart.vm ? heart.vm : heart.ue; given && !heart.replays())
     inputs.recording = read_signals(given->path, given->format);
-  if (const auto& probes = settings.output.probes)
-    inputs.probes = read_electrodes(probes->path, probes->format);
+  if (const auto& probes = settings.output.probes) inputs.probes = load_points(*probes);
   if (const auto& measured = settings.output.measured) {
     inputs.measured = read_signals(measured->path, measured->format);
     for (const std::string& warning :
@@ -155,9 +162,8 @@ PRECORDIA_CASES_FUNCTION Inputs read_inputs(CaseSettings& settings, const Commun
   }
   if (!settings.torso) return inputs;
   const TorsoCase& torso = *settings.torso;
-  inputs.torso = load_torso(torso.mesh, comm);
-  if (torso.electrodes)
-    inputs.electrodes = read_electrodes(torso.electrodes->path, torso.electrodes->format);
+  if (!torso.generic_mesh) inputs.torso = load_torso(torso.mesh, comm);
+  if (torso.electrodes) inputs.electrodes = load_points(*torso.electrodes);
   if (torso.electrodes_in_memory)
     inputs.electrodes = checked_electrodes(*torso.electrodes_in_memory);
   return inputs;

@@ -6,18 +6,23 @@
 #include <vector>
 
 #include "precordia/cases/detail/inputs.hpp"
+#include "precordia/cases/detail/meshing_sources.hpp"
 #include "precordia/cases/detail/output_folder.hpp"
 #include "precordia/cases/meshing.hpp"
-
-#ifdef PRECORDIA_HAS_GMSH
 #include "precordia/io/mesh/mesh_file.hpp"
 #include "precordia/io/mesh/tag_list.hpp"
 #include "precordia/io/table/csv.hpp"
+#include "precordia/meshing/heart_meshing.hpp"
+
+#ifdef PRECORDIA_HAS_GMSH
 #include "precordia/meshing/builtin.hpp"
 #include "precordia/meshing/meshing.hpp"
 #endif
+#ifdef PRECORDIA_HAS_NIFTI
+#include "precordia/io/mesh/image_file.hpp"
+#endif
 
-// The demo, and meshes from the files of surfaces.
+// The demo, and meshes from the files of surfaces and images.
 
 namespace precordia {
 namespace detail {
@@ -43,15 +48,26 @@ maps = 4
 heart = 100
 )";
 
-#ifdef PRECORDIA_HAS_GMSH
-
 inline void write_meshes(Anatomy& anatomy, const OutputFolder& folder) {
   for (const auto& [name, mesh] :
        {std::pair("heart.msh", &anatomy.heart), {"torso.msh", &anatomy.torso}}) {
+    if (mesh->nodes.empty()) continue;
     mesh->name = (folder / name).string();
     write_mesh(mesh->name, *mesh);
   }
 }
+
+inline Mesh read_surface(const MeshingCase& given, const std::filesystem::path& path) {
+  return read_in_millimetres({.path = path, .unit = given.unit, .scale = given.scale});
+}
+
+[[noreturn]] inline void refuse_without(std::string_view library, std::string_view package,
+                                        std::string_view target, std::string_view purpose) {
+  throw Error(text("this program was built without ", library, ", which ", purpose,
+                   " needs. Install ", package, ", and build again with precordia::", target, "."));
+}
+
+#ifdef PRECORDIA_HAS_GMSH
 
 inline void write_demo(const OutputFolder& folder) {
   Anatomy anatomy = builtin_anatomy();
@@ -60,32 +76,64 @@ inline void write_demo(const OutputFolder& folder) {
   write_atomically(folder / "case.toml", demo_case);
 }
 
-inline Anatomy write_meshes(const MeshingCase& given, const OutputFolder& folder) {
-  AnatomySurfaces surfaces{read_in_millimetres(given.heart, given.unit),
-                           read_in_millimetres(given.skin, given.unit)};
-  if (!given.heart_tags.empty()) read_triangle_tags(given.heart_tags, surfaces.heart);
+/// `heart` is the closed surface that was given, or else has been meshed already.
+inline Anatomy mesh_closed_surfaces(const MeshingCase& given, Mesh heart) {
+  if (given.skin.empty()) return {.heart = mesh_heart(heart, given.sizes.heart)};
+  AnatomySurfaces surfaces{std::move(heart), read_surface(given, given.skin)};
   for (const auto& [tag, path] : given.organs)
-    surfaces.organs.push_back({read_in_millimetres(path, given.unit), tag});
-  Anatomy anatomy =
-      mesh_anatomy(surfaces, given.sizes, given.matching ? Meshes::matching : Meshes::independent);
-  write_meshes(anatomy, folder);
-  return anatomy;
+    surfaces.organs.push_back({read_surface(given, path), tag});
+  if (given.heart.empty() && !given.matching)
+    return {surfaces.heart, mesh_torso(surfaces, given.sizes)};
+  return mesh_anatomy(surfaces, given.sizes,
+                      given.matching ? Meshes::matching : Meshes::independent);
 }
 
 #else
 
-[[noreturn]] inline void refuse_without_gmsh(std::string_view purpose) {
-  throw Error(text("this program was built without Gmsh, which ", purpose,
-                   " needs. Install libgmsh-dev, and build again with precordia::meshing."));
+inline void write_demo(const OutputFolder& /*folder*/) {
+  refuse_without("Gmsh", "libgmsh-dev", "meshing", "the demo");
 }
 
-inline void write_demo(const OutputFolder& /*folder*/) { refuse_without_gmsh("the demo"); }
-
-inline Anatomy write_meshes(const MeshingCase& /*given*/, const OutputFolder& /*folder*/) {
-  refuse_without_gmsh("meshing");
+inline Anatomy mesh_closed_surfaces(const MeshingCase& /*given*/, const Mesh& /*heart*/) {
+  refuse_without("Gmsh", "libgmsh-dev", "meshing", "meshing a closed surface");
 }
 
 #endif
+
+inline Mesh mesh_image([[maybe_unused]] const MeshingCase& given,
+                       [[maybe_unused]] const Warn& warn) {
+#ifdef PRECORDIA_HAS_NIFTI
+  HeartLabels labels = parse_labels(given.labels);
+  labels.rv_wall = given.rv_wall.value_or(labels.rv_wall);
+  LabelImage image = read_label_image(given.image, warn);
+  image.to_world.prescale(
+      given.scale.value_or(millimetres_in(given.unit.value_or(LengthUnit::millimetre))));
+  return mesh_heart(image, labels, given.sizes.heart, warn);
+#else
+  refuse_without("the NIfTI library", "libnifti2-dev", "images", "an image");
+#endif
+}
+
+inline Anatomy mesh_files(const MeshingCase& given, const Warn& warn) {
+  if (!given.heart.empty()) {
+    Mesh surface = read_surface(given, given.heart);
+    if (!given.heart_tags.empty()) read_triangle_tags(given.heart_tags, surface);
+    return mesh_closed_surfaces(given, std::move(surface));
+  }
+  const auto read_all = [&given](const std::vector<std::filesystem::path>& paths) {
+    std::vector<Mesh> parts;
+    parts.reserve(paths.size());
+    for (const std::filesystem::path& path : paths) parts.push_back(read_surface(given, path));
+    return parts;
+  };
+  Mesh heart = given.image.empty()
+                   ? mesh_heart(WallSurfaces{read_all(given.epicardium), read_all(given.lv),
+                                             read_all(given.rv)},
+                                given.sizes.heart)
+                   : mesh_image(given, warn);
+  return given.skin.empty() ? Anatomy{std::move(heart)}
+                            : mesh_closed_surfaces(given, std::move(heart));
+}
 
 }  // namespace detail
 
@@ -118,11 +166,16 @@ PRECORDIA_CASES_FUNCTION Anatomy mesh_case(const MeshingCase& surfaces, const Co
   if (existing == ExistingResults::resume)
     throw InputError(
         "meshing cannot be resumed. Ask to overwrite the meshes, or choose another folder.");
+  detail::require_one_heart(surfaces);
+  detail::require_effect_of_all(surfaces);
   const detail::OutputFolder locked(folder, existing, comm);
   Anatomy anatomy;
   detail::on_root(comm, [&] {
-    for (const std::string_view name : {"heart.msh", "torso.msh"}) locked.protect(name);
-    anatomy = detail::write_meshes(surfaces, locked);
+    locked.protect("heart.msh");
+    if (!surfaces.skin.empty()) locked.protect("torso.msh");
+    anatomy =
+        detail::mesh_files(surfaces, [&comm](const std::string& warning) { comm.warn(warning); });
+    detail::write_meshes(anatomy, locked);
   });
   return anatomy;
 }

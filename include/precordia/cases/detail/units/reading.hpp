@@ -7,6 +7,7 @@
 #include "precordia/cases/detail/tables/heart_table.hpp"
 #include "precordia/cases/detail/toml_text.hpp"
 #include "precordia/io/detail/format_versions.hpp"
+#include "precordia/meshing/anatomy.hpp"
 #include "precordia/tissue/detail/conduction_map.hpp"
 #include "precordia/tissue/detail/reviews.hpp"
 
@@ -15,14 +16,31 @@
 namespace precordia::detail {
 
 inline TorsoCase read_torso_case(const Section& root, const CaseSource& source,
-                                 const HeartCase& heart) {
+                                 const HeartCase& heart, std::vector<std::string>& warnings) {
   const Section section = root.table(
-      "torso", with_point_keys({"mesh", "unit", "tag_field", "tags", "order", "interface",
+      "torso", with_point_keys({"mesh", "unit", "scale", "tag_field", "tags", "order", "interface",
                                 "conductivity", "coupling", "transfer", "follow", "lead_fields"},
                                "electrodes"));
-  TorsoCase torso{.mesh = read_mesh_source(section, source.torso)};
+  const bool has_electrodes = section.has("electrodes") || source.electrodes;
+  TorsoCase torso;
+  torso.generic_mesh = !source.torso && (section.is_word("mesh", "auto") ||
+                                         (!section.has("mesh") && has_electrodes));
+  torso.generic_electrodes = !source.electrodes && (section.is_word("electrodes", "auto") ||
+                                                    (torso.generic_mesh && !has_electrodes));
+  if (!source.torso && !torso.generic_mesh && !section.has("mesh"))
+    section.refuse("mesh", "the path of a mesh, or \"auto\" for a generic torso");
+  if (torso.generic_mesh) {
+    section.record("mesh", "auto");
+    if (!section.has("mesh"))
+      warnings.push_back(section.place() +
+                         ": the case has no torso.mesh, so a generic torso is fitted through the "
+                         "electrodes. Set torso.mesh = \"auto\" to confirm that.");
+  } else {
+    torso.mesh = read_mesh_source(section, source.torso);
+    torso.params.interface = section.tags("interface");
+    torso.follow = section.flag("follow", false);
+  }
   torso.params.order = section.integer("order", 1, 1, 2);
-  torso.params.interface = section.tags("interface");
   if (section.type("conductivity") == toml::node_type::table) {
     const Section table = section.table("conductivity", {});
     auto& by_tag = torso.params.conductivity.emplace<std::map<int, double>>();
@@ -33,6 +51,9 @@ inline TorsoCase read_torso_case(const Section& root, const CaseSource& source,
         table.fail(key, "names no tag. Use the mesh's numbers, as in { 20 = 0.2, 21 = 0.04 }.");
       by_tag[tag] = table.number(key, std::nullopt, Sign::positive, "S/m");
     }
+  } else if (torso.generic_mesh && !section.has("conductivity")) {
+    torso.params.conductivity = std::map<int, double>{{body_tag, 0.2}, {blood_tag, 0.7}};
+    section.record("conductivity", Json{{text(body_tag), 0.2}, {text(blood_tag), 0.7}});
   } else {
     torso.params.conductivity = section.number("conductivity", 0.2, Sign::positive, "S/m");
   }
@@ -41,9 +62,12 @@ inline TorsoCase read_torso_case(const Section& root, const CaseSource& source,
                                                  ? Words{"one-way"}
                                                  : Words{"two-way", "one-way"}) == "two-way";
   torso.l2 = section.choice("transfer", {"l2", "barycentric"}) == "l2";
-  torso.follow = section.flag("follow", false);
   torso.electrodes_in_memory = source.electrodes;
-  if (!source.electrodes) torso.electrodes = read_point_source(section, "electrodes");
+  if (torso.generic_electrodes) {
+    section.record("electrodes", "auto");
+  } else if (!source.electrodes) {
+    torso.electrodes = read_point_source(section, "electrodes");
+  }
   if (torso.has_electrodes())
     torso.lead_fields = section.choice<LeadFields>("lead_fields", {"auto", "always", "never"});
   return torso;
@@ -128,6 +152,9 @@ inline std::string reason_for_no_effect(const std::string& key, const CaseSource
        {"heart.vm", "heart.ue", "torso.electrodes", "output.measured", "output.probes"}) {
     if (key.starts_with(file + "_")) return "unless " + file + " names a file that needs it";
   }
+  if (key.starts_with("torso.") && result.torso && result.torso->generic_mesh &&
+      key != "torso.electrodes")
+    return "on a generic torso";
   if (!writes_files && (key == "output.heart" || key == "output.checkpoint"))
     return "without an output folder";
   if ((key == "heart.mesh" && source.heart) || (key == "torso.mesh" && source.torso) ||
@@ -206,7 +233,8 @@ PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bo
   static_cast<void>(root.integer("format_version", 1, 1, case_version));
   CaseSettings result{.path = source.path, .heart = read_heart_case(root, source)};
   HeartCase& heart = result.heart;
-  if (has_torso(root, source, heart)) result.torso = read_torso_case(root, source, heart);
+  if (has_torso(root, source, heart))
+    result.torso = read_torso_case(root, source, heart, result.warnings);
   read_time(root, result);
   read_output(root, writes_files, result);
   read_solver(root, result);

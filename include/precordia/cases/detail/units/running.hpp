@@ -56,6 +56,11 @@ PRECORDIA_CASES_FUNCTION CaseResults run_in_folder(const Case& study, const Comm
   if (folder != nullptr) {
     if (settings.heart.replays())
       folder->protect_input(settings.heart.vm->path, "this run's heart.vm");
+    on_root(comm, [&] {
+      for (const std::string_view name : OutputFolder::generic_parts) {
+        if (!folder->holds_any(name, settings.files)) folder->protect(name);
+      }
+    });
     identity = identity_of(settings, loaded.second);
     if (folder->resumes()) earlier = open_checkpoint(settings, identity, *folder, comm);
   }
@@ -74,6 +79,9 @@ PRECORDIA_CASES_FUNCTION CaseResults run_in_folder(const Case& study, const Comm
     if (options.on_start) options.on_start(review, simulation.heart().time());
   });
   if (folder != nullptr) folder->clear();
+  // A resumed run has written them, and the user may have edited them since.
+  if (files && !folder->resumes()) files->write_generic_parts();
+  simulation.generic_torso.reset();
 
   const double setup = wall_seconds() - started;
   CaseResults results = CaseRun(settings, simulation, files ? &*files : nullptr, options, log)();

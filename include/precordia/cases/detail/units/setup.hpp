@@ -54,6 +54,7 @@ PRECORDIA_CASES_FUNCTION Simulation::Simulation(const CaseSettings& settings, In
       ecg.emplace(electrodes, torso.electrodes ? torso.electrodes->path.string() : "")
           .attach(*coupled);
     review_torso_keys(settings, *this, comm);
+    if (torso.generic_mesh && comm.rank() == 0) generic_torso = std::move(inputs.torso);
   } else {
     alone.emplace(anatomy, ep);
     // The monodomain warns of this itself, and the bidomain of what it does to them.

@@ -37,7 +37,7 @@ inline constexpr auto carp_element_types =
 inline const CarpElementType& carp_element_type(std::size_t code, const Scanner& in) {
   const CellShape shape =
       code < carp_element_types.size() ? carp_element_types[code].shape : CellShape::other;
-  if (shape > CellShape::tetrahedron) in.fail(unsupported_elements(shape));
+  if (shape == CellShape::other) in.fail(unsupported_elements(shape));
   return carp_element_types[code];
 }
 
@@ -68,7 +68,7 @@ inline void read_carp_points(const std::filesystem::path& path, MeshBuilder& bui
 }
 
 inline void read_carp_elements(const std::filesystem::path& path, MeshBuilder& builder) {
-  std::array<double, 4> corners{};
+  std::array<double, 8> corners{};
   if (extension_of(path) == ".belem") {
     Scanner in(path.string(), read_bytes(path));
     std::endian order{};

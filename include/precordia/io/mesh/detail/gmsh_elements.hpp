@@ -16,46 +16,27 @@
 
 namespace precordia::detail {
 
-/// A simplex of any order, as Gmsh numbers them. Its dimension + 1 corners are its first nodes.
+/// An element of any order, as Gmsh numbers them. Its corners are its first nodes.
 struct MshElementType {
   int code;
   int dimension;
+  int corners;
   int nodes;
 };
 
-/// Looks up an element type, and refuses all that are not simplices.
 inline MshElementType msh_element_type(int code, const Scanner& in) {
-  static constexpr auto simplices = std::to_array<MshElementType>({{4, 3, 4},
-                                                                   {11, 3, 10},
-                                                                   {29, 3, 20},
-                                                                   {30, 3, 35},
-                                                                   {31, 3, 56},
-                                                                   {2, 2, 3},
-                                                                   {9, 2, 6},
-                                                                   {20, 2, 9},
-                                                                   {21, 2, 10},
-                                                                   {22, 2, 12},
-                                                                   {23, 2, 15},
-                                                                   {24, 2, 15},
-                                                                   {25, 2, 21},
-                                                                   {1, 1, 2},
-                                                                   {8, 1, 3},
-                                                                   {26, 1, 4},
-                                                                   {27, 1, 5},
-                                                                   {28, 1, 6},
-                                                                   {15, 0, 1}});
-  const auto found = std::ranges::find(simplices, code, &MshElementType::code);
-  if (found != simplices.end()) return *found;
-  const auto among = [code](std::initializer_list<int> codes) {
-    return std::ranges::find(codes, code) != codes.end();
-  };
-  std::string_view shapes = "unknown elements";
-  if (among({3, 10, 16, 36, 37, 38})) shapes = "quadrilaterals";
-  if (among({5, 12, 17, 92, 93})) shapes = "hexahedra";
-  if (among({6, 13, 18, 90, 91})) shapes = "prisms";
-  if (among({7, 14, 19, 118, 119})) shapes = "pyramids";
-  in.fail("the mesh has ", shapes, " (Gmsh element type ", code,
-          "). Only tetrahedra and triangles are supported: mesh it again without recombination.");
+  static constexpr auto types = std::to_array<MshElementType>(
+      {{4, 3, 4, 4},   {11, 3, 4, 10}, {29, 3, 4, 20}, {30, 3, 4, 35}, {31, 3, 4, 56},
+       {2, 2, 3, 3},   {9, 2, 3, 6},   {20, 2, 3, 9},  {21, 2, 3, 10}, {22, 2, 3, 12},
+       {23, 2, 3, 15}, {24, 2, 3, 15}, {25, 2, 3, 21}, {1, 1, 2, 2},   {8, 1, 2, 3},
+       {26, 1, 2, 4},  {27, 1, 2, 5},  {28, 1, 2, 6},  {15, 0, 1, 1},  {3, 2, 4, 4},
+       {10, 2, 4, 9},  {16, 2, 4, 8},  {5, 3, 8, 8},   {12, 3, 8, 27}, {17, 3, 8, 20},
+       {6, 3, 6, 6},   {13, 3, 6, 18}, {18, 3, 6, 15}, {7, 3, 5, 5},   {14, 3, 5, 14},
+       {19, 3, 5, 13}});
+  const auto found = std::ranges::find(types, code, &MshElementType::code);
+  if (found != types.end()) return *found;
+  in.fail("the mesh has elements of Gmsh's type ", code,
+          ", which is not supported: mesh it again with elements of the first or second order.");
 }
 
 /// Keeps one of each tetrahedron that is listed for several physical groups, where it first came.

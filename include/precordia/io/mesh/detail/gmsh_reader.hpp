@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstdint>
 #include <cstdlib>
+#include <iterator>
 #include <limits>
 #include <map>
 #include <span>
@@ -34,8 +35,11 @@ class MshReader {
                             "saved before meshing or without a physical group that holds them."));
     }
     mesh_.name = in_.file();
+    if (has_quadrilaterals_ && !has_solids_)
+      refuse_file(mesh_.name, unsupported_elements(CellShape::polygon));
     views_.add_to(mesh_, node_ids_, tetrahedron_ids_, triangle_ids_);
     merge_repeated_tetrahedra(mesh_);
+    if (has_solids_) refuse_hanging_nodes(mesh_);
     return std::move(mesh_);
   }
 
@@ -243,24 +247,31 @@ class MshReader {
 
   /// Reads an element's nodes, and lists it once for each of its groups.
   void read_element(std::uint64_t id, const MshElementType& type, std::span<const int> groups) {
-    Tetrahedron corners{};
+    std::array<Index, 8> corners{};
     for (int i = 0; i < type.nodes; ++i) {
-      if (type.dimension >= 2 && i <= type.dimension) {
+      if (type.dimension >= 2 && i < type.corners) {
         corners[i] = read_node_reference();
       } else {
         read_size();
       }
     }
+    const auto [a, b, c, d] = Quadrilateral{corners[0], corners[1], corners[2], corners[3]};
     for (const int tag : groups) {
-      if (type.dimension == 3) {
-        mesh_.tetrahedra.push_back(corners);
-        mesh_.tetrahedron_tags.push_back(tag);
-        tetrahedron_ids_.push_back(id);
+      if (type.corners > 4) {
+        split_solid(std::span(corners).first(type.corners), mesh_.tetrahedra);
+        has_solids_ = true;
+      } else if (type.dimension == 3) {
+        mesh_.tetrahedra.push_back({a, b, c, d});
+      } else if (type.corners == 4) {
+        std::ranges::copy(halves_of({a, b, c, d}), std::back_inserter(mesh_.triangles));
+        has_quadrilaterals_ = true;
       } else if (type.dimension == 2) {
-        mesh_.triangles.push_back({corners[0], corners[1], corners[2]});
-        mesh_.triangle_tags.push_back(tag);
-        triangle_ids_.push_back(id);
+        mesh_.triangles.push_back({a, b, c});
       }
+      mesh_.tetrahedron_tags.resize(mesh_.tetrahedra.size(), tag);
+      tetrahedron_ids_.resize(mesh_.tetrahedra.size(), id);
+      mesh_.triangle_tags.resize(mesh_.triangles.size(), tag);
+      triangle_ids_.resize(mesh_.triangles.size(), id);
     }
   }
 
@@ -298,6 +309,8 @@ class MshReader {
   Mesh mesh_;
   bool version4_ = false;
   bool narrow_sizes_ = false;
+  bool has_solids_ = false;  ///< other than tetrahedra
+  bool has_quadrilaterals_ = false;
   std::map<std::pair<int, int>, std::vector<int>> groups_;  ///< by dimension and entity
   // Ids index a table that is no larger than the file; a map takes those beyond it.
   std::uint64_t table_limit_;

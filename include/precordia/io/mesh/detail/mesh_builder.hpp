@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <limits>
 #include <span>
 #include <string>
@@ -9,11 +10,12 @@
 #include <vector>
 
 #include "precordia/io/detail/number_array.hpp"
+#include "precordia/io/mesh/detail/solid_cells.hpp"
 #include "precordia/mesh/mesh.hpp"
 
 namespace precordia::detail {
 
-/// Simplices may be of any order: their corners come first.
+/// Cells may be of any order: their corners come first.
 enum class CellShape {
   point_or_line,
   triangle,
@@ -28,13 +30,16 @@ enum class CellShape {
 
 /// The message for elements that no computation here can use.
 inline std::string unsupported_elements(CellShape shape) {
-  std::string_view name = "elements of an unknown or unsupported type";
-  if (shape == CellShape::polygon) name = "quadrilaterals or polygons beside its tetrahedra";
-  if (shape == CellShape::hexahedron) name = "hexahedra";
-  if (shape == CellShape::prism) name = "prisms";
-  if (shape == CellShape::pyramid) name = "pyramids";
-  return text("the mesh has ", name,
-              ". Only tetrahedra and triangles are supported: split the others, or mesh it again.");
+  if (shape == CellShape::polygon)
+    return "the mesh has quadrilaterals or polygons that are the faces of no cell. Split them into "
+           "triangles, or mesh it again.";
+  return "the mesh has elements of an unknown or unsupported type. Mesh it again with tetrahedra, "
+         "hexahedra, prisms or pyramids.";
+}
+
+/// The least that a cell has.
+inline std::size_t corner_count(CellShape shape) {
+  return std::array{0, 3, 3, 3, 4, 8, 6, 5, 0}.at(static_cast<std::size_t>(shape));
 }
 
 /// Lengthens a field with zeros, or shortens it.
@@ -76,25 +81,29 @@ class MeshBuilder {
     for (std::size_t i = 0; i + 2 < xyz.size(); i += 3) add_node({xyz[i], xyz[i + 1], xyz[i + 2]});
   }
 
-  /// A polygon is fanned from its first corner.
+  /// A polygon is fanned from its first corner. Other solids are split into tetrahedra.
   void add_cell(CellShape shape, std::span<const double> corners, int tag = 0) {
-    require_room(std::max<std::size_t>(cells_, mesh_.triangles.size() + corners.size()));
-    if (shape > CellShape::tetrahedron) refuse_file(mesh_.name, unsupported_elements(shape));
-    if (shape != CellShape::point_or_line) check(corners, shape == CellShape::tetrahedron ? 4 : 3);
+    require_room(std::max<std::size_t>(
+        cells_, std::max(mesh_.triangles.size(), mesh_.tetrahedra.size()) + corners.size()));
+    if (shape == CellShape::other) refuse_file(mesh_.name, unsupported_elements(shape));
+    if (shape != CellShape::point_or_line) check(corners, corner_count(shape));
     const auto node = [corners](std::size_t i) { return static_cast<Index>(corners[i]); };
     if (shape == CellShape::tetrahedron) {
       mesh_.tetrahedra.push_back({node(0), node(1), node(2), node(3)});
       mesh_.tetrahedron_tags.push_back(tag);
       tetrahedron_cells_.push_back(cells_);
+    } else if (shape > CellShape::tetrahedron) {
+      add_solid(corners.first(corner_count(shape)), tag);
     } else if (shape == CellShape::strip) {
       for (std::size_t i = 2; i < corners.size(); ++i) {
         const Triangle next{node(i - 2 + i % 2), node(i - 1 - i % 2), node(i)};
         // Strips turn corners by repeating a node.
-        if (next[0] != next[1] && next[1] != next[2] && next[2] != next[0]) add_triangle(next, tag);
+        if (!repeats_a_node(next)) add_triangle(next, tag);
       }
     } else if (shape != CellShape::point_or_line) {
       const std::size_t used = shape == CellShape::polygon ? corners.size() : 3;
       has_polygons_ = has_polygons_ || used > 3;
+      if (used == 4) quadrilaterals_.push_back(count(mesh_.triangles));
       for (std::size_t i = 2; i < used; ++i) add_triangle({node(0), node(i - 1), node(i)}, tag);
     }
     ++cells_;
@@ -131,8 +140,12 @@ class MeshBuilder {
   void pass_over(const std::string& name) { passed_over_.push_back(name); }
 
   Mesh finish() && {
-    if (has_polygons_ && !mesh_.tetrahedra.empty())
+    if (has_solids_) {
+      split_quadrilaterals_like_cells();
+      refuse_hanging_nodes(mesh_);
+    } else if (has_polygons_ && !mesh_.tetrahedra.empty()) {
       refuse_file(mesh_.name, unsupported_elements(CellShape::polygon));
+    }
     for (const std::string& name : passed_over_) mesh_.element_fields.try_emplace(name);
     return std::move(mesh_);
   }
@@ -153,6 +166,25 @@ class MeshBuilder {
       if (is_index_below(corner, nodes())) continue;
       refuse_file(mesh_.name, "cell ", cells_, " (from 0) uses node ", corner, ", but there are ",
                   nodes(), " nodes. Number them from 0.");
+    }
+  }
+
+  void add_solid(std::span<const double> given, int tag) {
+    std::array<Index, 8> room{};
+    const std::span<Index> corners = std::span(room).first(given.size());
+    std::ranges::transform(given, corners.begin(), [](double x) { return static_cast<Index>(x); });
+    if (corners.size() % 2 == 0) align_top(corners, mesh_.nodes);
+    split_solid(corners, mesh_.tetrahedra);
+    mesh_.tetrahedron_tags.resize(mesh_.tetrahedra.size(), tag);
+    tetrahedron_cells_.resize(mesh_.tetrahedra.size(), cells_);
+    has_solids_ = true;
+  }
+
+  void split_quadrilaterals_like_cells() {
+    for (const Index first : quadrilaterals_) {
+      const auto [a, b, c] = mesh_.triangles[first];
+      std::ranges::copy(halves_of({a, b, c, mesh_.triangles[first + 1][2]}),
+                        mesh_.triangles.begin() + first);
     }
   }
 
@@ -181,6 +213,8 @@ class MeshBuilder {
   Index cells_ = 0;
   std::vector<Index> tetrahedron_cells_;  ///< the file's cell that each came from
   std::vector<Index> triangle_cells_;
+  std::vector<Index> quadrilaterals_;  ///< the first of the two triangles of each
+  bool has_solids_ = false;
   bool has_polygons_ = false;
   std::vector<std::string> passed_over_;
 };

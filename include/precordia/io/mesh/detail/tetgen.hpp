@@ -126,7 +126,6 @@ class TetgenReader {
     LineReader line(path);
     const Index rows = open(line, "elements");
     const std::size_t size = setting(line, 1, 4);
-    if (size == 8) line.scanner().fail(unsupported_elements(CellShape::hexahedron));
     if (size != 4 && size != 10 && size != 3 && size != 6)
       line.unexpected(1, "4 or 10 nodes for a tetrahedron");
     quadratic_ = size == 10;

@@ -52,8 +52,13 @@ inline void add_vtk_cell(MeshBuilder& builder, double type, std::span<const doub
   if (type == 8 && nodes.size() == 4) {  // a pixel, whose corners are in the order of a raster
     return builder.add_cell(CellShape::polygon, std::array{nodes[0], nodes[1], nodes[3], nodes[2]});
   }
-  if (among({11, 12, 25, 29, 33, 72, 79})) return builder.add_cell(CellShape::hexahedron, nodes);
-  if (among({13, 15, 16, 26, 31, 32, 73, 80})) return builder.add_cell(CellShape::prism, nodes);
+  if (type == 11 && nodes.size() == 8) {  // a voxel, likewise
+    return builder.add_cell(
+        CellShape::hexahedron,
+        std::array{nodes[0], nodes[1], nodes[3], nodes[2], nodes[4], nodes[5], nodes[7], nodes[6]});
+  }
+  if (among({12, 25, 29, 33, 72, 79})) return builder.add_cell(CellShape::hexahedron, nodes);
+  if (among({13, 26, 31, 32, 73, 80})) return builder.add_cell(CellShape::prism, nodes);
   builder.add_cell(among({14, 27, 37, 74, 81}) ? CellShape::pyramid : CellShape::other, nodes);
 }
 

@@ -130,8 +130,6 @@ class XdmfReader {
                                               double code) const {
     for (const XdmfCellType& type : xdmf_cell_types) {
       if (name == "mixed" ? type.code != code : !is_one_of(name, type.names)) continue;
-      if (type.shape > CellShape::tetrahedron)
-        xml_.fail(topology, unsupported_elements(type.shape));
       return type;
     }
     xml_.fail(topology, "with the cell type ", name == "mixed" ? text(code) : in_quotes(name), ", ",
