@@ -19,6 +19,7 @@ set(PRECORDIA_FUZZ_SECONDS 15 CACHE STRING "How long CTest fuzzes each parser")
 
 get_filename_component(root ${CMAKE_CURRENT_SOURCE_DIR}/../.. ABSOLUTE)
 set(PRECORDIA_WITH_CASES ON)
+set(PRECORDIA_WITH_NIFTI ON)
 include(${root}/cmake/precordia-dependencies.cmake)
 
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
@@ -28,10 +29,10 @@ target_compile_features(precordia_fuzz PRIVATE cxx_std_20)
 target_compile_definitions(precordia_fuzz PRIVATE _GLIBCXX_ASSERTIONS)
 target_compile_options(precordia_fuzz PRIVATE -O1 -gline-tables-only ${sanitizers})
 target_link_options(precordia_fuzz PRIVATE ${sanitizers})
-target_link_libraries(precordia_fuzz PRIVATE precordia::dependencies precordia::case_dependencies)
+target_link_libraries(precordia_fuzz PRIVATE precordia::dependencies precordia::case_dependencies precordia::nifti)
 
 foreach(parser gmsh ply stl obj carp carp_binary tetgen vtk vtk_xml xdmf surf tags vtx triangles igb signals layouts wfdb points
-               carp_points fibres case set beats)
+               carp_points fibres case set beats nifti labels)
   set(corpus ${CMAKE_CURRENT_BINARY_DIR}/corpus/${parser})
   add_test(NAME fuzz_${parser}
            COMMAND precordia_fuzz -max_total_time=${PRECORDIA_FUZZ_SECONDS} -timeout=10 -malloc_limit_mb=256

@@ -14,14 +14,18 @@
 #include <string_view>
 #include <vector>
 
+#include "io/nifti_bytes.hpp"
 #include "io/sample_files.hpp"
 #include "precordia/cases.hpp"
+#include "precordia/cases/detail/meshing_sources.hpp"
 #include "precordia/cases/detail/settings.hpp"
 #include "precordia/ecg/beats.hpp"
 #include "precordia/io/mesh/detail/surface_file.hpp"
 #include "precordia/io/mesh/fibre_file.hpp"
+#include "precordia/io/mesh/image_file.hpp"
 #include "precordia/io/mesh/tag_list.hpp"
 #include "precordia/io/table/csv.hpp"
+#include "precordia/meshing/detail/image/heart_voxels.hpp"
 
 namespace {
 using namespace precordia;
@@ -65,6 +69,21 @@ void check_mesh(const Path& path) {
   for (const auto& [fibre, sheet] :
        detail::fibres_from(mesh, detail::fibre_field_of(mesh), target).values) {
     require(fibre.allFinite() && sheet.allFinite());
+  }
+}
+
+void check_image(const Path& path) {
+  const LabelImage image = read_label_image(path);
+  require(count(image.labels) == image.size.prod());
+  require(detail::HeartVoxels(image, {{3}, {1}, {2}}).to_world.matrix().allFinite());
+}
+
+/// Its errors name the flag, and no file.
+void check_labels(const Path& path) {
+  try {
+    static_cast<void>(detail::parse_labels(contents(path)));
+  } catch (const InputError& error) {
+    require(std::string_view(error.what()).starts_with("--labels"));
   }
 }
 
@@ -196,11 +215,25 @@ struct Parser {
 std::vector<Parser> parsers() {
   using sample_files::igb, sample_files::packed;
   const std::string beat = "00101000/9Zz^3&-001012357:<<9520000100000100010000";
-  return {{"gmsh", check_mesh, {".msh"}},
+  return {{"gmsh",
+           check_mesh,
+           {".msh"},
+           {"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 "
+            "0\n5 0 0 1\n$EndNodes\n$Elements\n3\n1 7 1 1 1 2 3 4 5\n2 3 1 2 1 2 3 4\n3 5 1 2 1 2 "
+            "3 4 5 5 5 5\n$EndElements\n"}},
+          {"nifti",
+           check_image,
+           {".nii"},
+           {NiftiBytes().bytes, NiftiBytes(true).put<float>(80, {20, 20, 20}).bytes}},
+          {"labels", check_labels, {".txt"}, {"lv=3, rv=1,myocardium=2+4"}},
           {"ply", check_mesh, {".ply"}},
           {"stl", check_mesh, {".stl"}},
           {"obj", check_mesh, {".obj"}},
-          {"carp", check_mesh, {".pts", ".elem", ".lon"}},
+          {"carp",
+           check_mesh,
+           {".pts", ".elem", ".lon"},
+           {"6\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n1 0 1\n0 1 1\n" + std::string(mark) +
+            "3\nPr 0 1 2 3 5 4 1\nQd 0 1 4 3\nHx 0 1 2 2 3 4 5 5\n"}},
           {"carp_binary", check_mesh, {".bpts", ".belem", ".blon", ".surf"}},
           {"tetgen", check_mesh, {".node", ".ele", ".face", ".ortho", ".axi"}},
           {"vtk", check_mesh, {".vtk"}},

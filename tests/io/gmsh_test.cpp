@@ -146,9 +146,7 @@ TEST_CASE("Faults in an MSH file are named with their line", "[io]") {
   CHECK_THROWS_WITH(with("9 0.5", "7 0.5"), says("node 7 is defined twice"));
   CHECK_THROWS_WITH(with("7 0 0 0", "8 0 0 0"), says("node 7, which is not defined"));
   CHECK_THROWS_WITH(with("5 4 2", "5 3 2"), says("quadrilaterals"));
-  CHECK_THROWS_WITH(with("5 4 2", "5 5 2"), says("hexahedra"));
-  CHECK_THROWS_WITH(with("5 4 2", "5 6 2"), says("prisms"));
-  CHECK_THROWS_WITH(with("5 4 2", "5 7 2"), says("pyramids"));
+  CHECK_THROWS_WITH(with("5 4 2", "5 92 2"), says("Gmsh's type 92"));
 }
 
 }  // namespace gmsh_test

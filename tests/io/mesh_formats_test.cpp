@@ -91,13 +91,12 @@ TEST_CASE("Tags are left to the user where the usual names disagree or are missi
   CHECK(mesh.triangle_tags == std::vector{5});
 }
 
-TEST_CASE("Elements other than simplices are refused by name", "[io]") {
-  CHECK_THAT(refusal(carp(), "Tr", "Hx", 1), says("sample.elem:3: the mesh has hexahedra"));
+TEST_CASE("Elements that cannot be used are refused", "[io]") {
+  CHECK_THAT(refusal(carp(), "Tr", "Oc", 1), says("sample.elem:3: the mesh has elements of an"));
   CHECK_THAT(refusal(carp(), "Tr", "Qd", 1), says("quadrilaterals"));
-  CHECK_THAT(refusal(vtk_ascii(), "24 5", "13 5"), says("prisms"));
-  CHECK_THAT(refusal(vtu_in_pieces(), "10 5", "14 5"), says("pyramids"));
-  CHECK_THAT(refusal(xdmf_with_hdf5(), "tetrahedron", "Hexahedron"), says("hexahedra"));
-  CHECK_THAT(refusal(tetgen(), "2 10", "2 8", 1), says("hexahedra"));
+  CHECK_THAT(refusal(vtk_ascii(), "24 5", "42 5"), says("unsupported type"));
+  CHECK_THAT(refusal(vtu_in_pieces(), "10 5", "14 5"), says("has 4 nodes, but needs 5"));
+  CHECK_THAT(refusal(tetgen(), "2 10", "2 8", 1), says("4 or 10 nodes"));
 }
 
 TEST_CASE("Wrong counts and node numbers are refused with their place", "[io]") {
@@ -197,7 +196,7 @@ TEST_CASE("Other programs' meshes have the sizes and tags that their sources sta
   CHECK(real("vtk_crtdemo/crtdemo_mesh_oriented.vtk").tetrahedra.size() == 17866);
   CHECK(real("stl_ascii/sphere-surf.stl").nodes.size() == 326);
   CHECK(std::ranges::count(real("xdmf_benchmark/bi_ventricular.xdmf").triangle_tags, 10) == 1160);
-  CHECK_THROWS_WITH(real("vtu_monoalg/gold_vtu_mesh_compressed.vtu"), says("hexahedra"));
+  CHECK(real("vtu_monoalg/gold_vtu_mesh_compressed.vtu").tetrahedra.size() == 3000);
 }
 #endif
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <random>
 #include <vector>
 
@@ -10,6 +11,15 @@
 namespace support {
 
 using namespace precordia;
+
+inline double volume_of(const Mesh& mesh, int tag = -1) {
+  double volume = 0;
+  for (std::size_t e = 0; e < mesh.tetrahedra.size(); ++e) {
+    if (tag < 0 || mesh.tetrahedron_tags[e] == tag)
+      volume += std::abs(detail::signed_volume(mesh.nodes, mesh.tetrahedra[e]));
+  }
+  return volume;
+}
 
 /// The triangles of a heart's boundary that have one tag, with normals that point out of the
 /// muscle.

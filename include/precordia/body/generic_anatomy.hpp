@@ -19,9 +19,9 @@ inline PosedHeart posed(const Heart& heart) {
 
 }  // namespace detail
 
-/// A generic torso around a heart where it lies, with the tags of anatomy.hpp and blood in its
-/// cavities. Its skin passes through the electrodes. Without any, the heart has a typical pose in
-/// it, and the result has the standard nine. The result has no heart.
+/// A generic torso around a heart where it lies, with the tags of anatomy.hpp, lungs, and blood in
+/// the cavities. Its skin passes through the electrodes. Without any, the heart has a typical pose
+/// in it, and the result has the standard nine. The result has no heart.
 inline Anatomy generic_torso(const Heart& heart, const std::vector<NamedPoint>& electrodes = {}) {
   const detail::PosedHeart posed = detail::posed(heart);
   if (electrodes.empty()) return detail::GenericBody(posed, posed.typical_body()).anatomy();

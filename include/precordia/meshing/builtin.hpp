@@ -78,7 +78,7 @@ inline Mesh torso(double cavity_size, double skin_size) {
   return with_gmsh("the built-in torso", [=](GmshSession& session) {
     const Ventricles ventricles = add_ventricles();
     const int body = add_loft(trunk, trunk_exponent);
-    const std::array lungs{add_loft(right_lung, 2.3), add_loft(left_lung, 2.3)};
+    const std::array lungs{add_loft(right_lung, lung_exponent), add_loft(left_lung, lung_exponent)};
     gmsh::model::occ::synchronize();
 
     // No organ touches another or the skin, so the bulk needs no Boolean operation: it is bounded

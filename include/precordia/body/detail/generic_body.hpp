@@ -127,9 +127,11 @@ class GenericBody {
   void tag_parts(Mesh& torso) const {
     const auto& [epicardium, lv, rv, base] = heart_.surfaces;
     const std::vector<Point>& nodes = heart_.surface.nodes;
+    const Eigen::Affine3d to_body = body_.inverse();
     const WindingNumber left(nodes, lv), right(nodes, rv);
     for (Index e = 0; e < count(torso.tetrahedra); ++e) {
       const Point centre = centroid(torso.nodes, torso.tetrahedra[e]);
+      if (is_in_a_lung(to_body * centre)) torso.tetrahedron_tags[e] = lung_tag;
       // The linings' normals point into the blood.
       if (std::min(left(centre), right(centre)) < -0.5) torso.tetrahedron_tags[e] = blood_tag;
     }

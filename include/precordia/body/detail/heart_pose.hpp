@@ -41,9 +41,9 @@ class PosedHeart {
   /// Takes the body's frame to the torso's axes, for a typical pose that is then turned by `roll`
   /// degrees about the long axis.
   [[nodiscard]] Eigen::Affine3d typical_body(double roll = 0) const {
-    constexpr double chest_wall = 28, leftward = 45, downward = 8;  // mm
+    constexpr double chest_wall = 28, leftward = 45, downward = 3;  // mm
     Eigen::Affine3d body = Eigen::Translation3d(centre) * Eigen::Affine3d(scale * body_axes(roll));
-    const double front = trunk_section(0).x + trunk_section(0).half_depth;
+    const double front = TrunkRay(Point::UnitX()).foot.x();
     return body.translate(
         Point(bounds_in(body).max().x() + chest_wall - front, -leftward, downward));
   }

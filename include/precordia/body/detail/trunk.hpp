@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -14,8 +15,7 @@
 namespace precordia::detail {
 
 /// The section at a height, on a spline through the given ones.
-inline builtin::Section trunk_section(double z) {
-  const auto& all = builtin::trunk;
+inline builtin::Section section_at(std::span<const builtin::Section> all, double z) {
   z = std::clamp(z, all.front().z, all.back().z);
   std::size_t k = 0;
   while (all[k + 1].z < z) ++k;
@@ -30,14 +30,29 @@ inline builtin::Section trunk_section(double z) {
     return all[k].*field + t * rise +
            t * (1 - t) * ((1 - t) * (slope(k) - rise) - t * (slope(k + 1) - rise));
   };
-  return {z, spline(&builtin::Section::x), 0, spline(&builtin::Section::half_depth),
-          spline(&builtin::Section::half_width)};
+  return {z,
+          spline(&builtin::Section::x),
+          spline(&builtin::Section::y),
+          spline(&builtin::Section::half_depth),
+          spline(&builtin::Section::half_width),
+          spline(&builtin::Section::turn)};
+}
+
+inline bool is_in_a_lung(const Point& point) {
+  const auto& all = point.y() > 0 ? builtin::left_lung : builtin::right_lung;
+  const builtin::Section lung = section_at(all, point.z());
+  const Point offset =
+      Eigen::AngleAxisd(-lung.turn, Point::UnitZ()) * (point - Point(lung.x, lung.y, lung.z));
+  return lung.z == point.z() &&
+         std::pow(std::abs(offset.x()) / lung.half_depth, builtin::lung_exponent) +
+                 std::pow(std::abs(offset.y()) / lung.half_width, builtin::lung_exponent) <
+             1;
 }
 
 /// Where a point lies against the trunk's side, along a horizontal ray from its axis.
 struct TrunkRay {
   explicit TrunkRay(const Point& point) {
-    const builtin::Section section = trunk_section(point.z());
+    const builtin::Section section = section_at(builtin::trunk, point.z());
     const Point axis(section.x, 0, section.z);
     const Eigen::Array2d offset = (point - axis).head<2>();
     const Eigen::Array2d direction =

@@ -42,8 +42,8 @@ inline Facts generic_parts(const TorsoCase& torso) {
   Facts parts;
   if (torso.generic_mesh)
     parts.emplace_back("torso", torso.generic_electrodes
-                                    ? "a typical trunk with blood and no lungs"
-                                    : "a trunk through the electrodes, with blood and no lungs");
+                                    ? "a typical trunk with lungs and blood"
+                                    : "a trunk through the electrodes, with lungs and blood");
   if (torso.generic_mesh && torso.generic_electrodes)
     parts.emplace_back("pose", "the heart's typical place and direction in the chest");
   if (torso.generic_electrodes)

@@ -71,20 +71,6 @@ inline Ventricles add_ventricles() {
   return ventricles;
 }
 
-/// From the diaphragm to the apex.
-inline constexpr std::array<Section, 5> right_lung{{{-70, -5, -95, 72, 50},
-                                                    {-10, -5, -94, 74, 51},
-                                                    {50, -7, -86, 70, 53},
-                                                    {100, -13, -72, 52, 44},
-                                                    {135, -18, -58, 20, 18}}};
-
-/// Beside the heart it lies to the back and the side, which leaves the cardiac notch.
-inline constexpr std::array<Section, 5> left_lung{{{-70, -26, 98, 66, 40, 42 * degree},
-                                                   {-10, -27, 97, 66, 40, 42 * degree},
-                                                   {50, -13, 87, 66, 50, 22 * degree},
-                                                   {100, -14, 72, 51, 43, 5 * degree},
-                                                   {135, -18, 58, 20, 18}}};
-
 /// The smooth solid through sections |u / half_depth|^n + |v / half_width|^n = 1, with flat ends.
 inline int add_loft(std::span<const Section> sections, double exponent) {
   namespace occ = gmsh::model::occ;

@@ -40,7 +40,21 @@ inline constexpr std::array<Section, 7> trunk{{{-390, 0, 0, 104, 158},
                                                {115, -12, 0, 82, 170},
                                                {160, -20, 0, 48, 150}}};
 
-/// The n of the trunk's sections, |u / half_depth|^n + |v / half_width|^n = 1.
-inline constexpr double trunk_exponent = 2.6;
+/// From the diaphragm to the apex.
+inline constexpr std::array<Section, 5> right_lung{{{-70, -5, -95, 72, 50},
+                                                    {-10, -5, -94, 74, 51},
+                                                    {50, -7, -86, 70, 53},
+                                                    {100, -13, -72, 52, 44},
+                                                    {135, -18, -58, 20, 18}}};
+
+/// Beside the heart it lies to the back and the side, which leaves the cardiac notch.
+inline constexpr std::array<Section, 5> left_lung{{{-70, -26, 98, 66, 40, 42 * degree},
+                                                   {-10, -27, 97, 66, 40, 42 * degree},
+                                                   {50, -13, 87, 66, 50, 22 * degree},
+                                                   {100, -14, 72, 51, 43, 5 * degree},
+                                                   {135, -18, 58, 20, 18}}};
+
+/// The n of the sections, |u / half_depth|^n + |v / half_width|^n = 1.
+inline constexpr double trunk_exponent = 2.6, lung_exponent = 2.3;
 
 }  // namespace precordia::detail::builtin

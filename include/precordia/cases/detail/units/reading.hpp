@@ -52,8 +52,10 @@ inline TorsoCase read_torso_case(const Section& root, const CaseSource& source,
       by_tag[tag] = table.number(key, std::nullopt, Sign::positive, "S/m");
     }
   } else if (torso.generic_mesh && !section.has("conductivity")) {
-    torso.params.conductivity = std::map<int, double>{{body_tag, 0.2}, {blood_tag, 0.7}};
-    section.record("conductivity", Json{{text(body_tag), 0.2}, {text(blood_tag), 0.7}});
+    torso.params.conductivity =
+        std::map<int, double>{{body_tag, 0.2}, {lung_tag, 0.04}, {blood_tag, 0.7}};
+    section.record("conductivity",
+                   Json{{text(body_tag), 0.2}, {text(lung_tag), 0.04}, {text(blood_tag), 0.7}});
   } else {
     torso.params.conductivity = section.number("conductivity", 0.2, Sign::positive, "S/m");
   }

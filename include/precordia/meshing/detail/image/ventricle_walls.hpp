@@ -147,9 +147,10 @@ class VentricleWalls {
   [[nodiscard]] WallFace face_at(const Point& centre, const Point& normal) const {
     const Point beyond = centre + normal;
     const double left = grid_.sample(left_, beyond), right = grid_.sample(right_, beyond);
+    const double rising = std::abs(up_.dot(centre - mouth_)) < gap ? normal.dot(up_) : 0;
     if (std::max(left, right) > 1 - left - right - grid_.sample(muscle_, beyond))
-      return {left > right ? lv_tag : rv_tag};
-    return {epicardium_tag, normal.dot(up_) > 0.7 && std::abs(up_.dot(centre - mouth_)) < gap};
+      return {left > right ? lv_tag : rv_tag, rising > 0.7};
+    return {epicardium_tag, rising > 0.2};  // a thin wall's rim is round
   }
 
   std::string name_;

@@ -87,7 +87,27 @@ class Stuffing {
     for (auto& [edge, crossing] : crossings_) crossing.fraction = root_on(edge);
   }
 
-  /// The shortest moves come first. None may flatten a tetrahedron.
+  /// Whether a node is all that marks a thin wall or gap: from `target`, on one of its faces, an
+  /// edge would run through it to a neighbour beyond the other. `elements` are those around the
+  /// node.
+  [[nodiscard]] bool holds_wall(Index node, const Point& target,
+                                const std::vector<Index>& elements) const {
+    const Point& here = lattice_.nodes[node];
+    std::vector<Index> behind;
+    for (const Index e : elements) {
+      for (const Index other : lattice_.tetrahedra[e]) {
+        if (crosses(node, other) && (lattice_.nodes[other] - here).dot(target - here) <= 0 &&
+            std::ranges::count(behind, other) == 0)
+          behind.push_back(other);
+      }
+    }
+    return std::ranges::any_of(behind, [&](Index other) {
+      const Point edge = lattice_.nodes[other] - target;
+      return std::copysign(1.0, level(node)) * solid_.level(target + edge / 3) > 0.08 * edge.norm();
+    });
+  }
+
+  /// The shortest moves come first. None may flatten a tetrahedron, or open a wall.
   void snap_nodes() {
     constexpr double near = 0.33;          // of an edge
     constexpr double least_volume = 0.25;  // of what a tetrahedron had in the lattice
@@ -121,7 +141,8 @@ class Stuffing {
              least_volume * signed_volume(unmoved, corners);
     };
     for (const Move& move : moves) {
-      if (!crosses(move.node, move.other)) continue;
+      if (!crosses(move.node, move.other) || holds_wall(move.node, move.target, around[move.node]))
+        continue;
       lattice_.nodes[move.node] = move.target;
       if (std::ranges::any_of(around[move.node], is_flat)) {
         lattice_.nodes[move.node] = unmoved[move.node];
@@ -132,7 +153,7 @@ class Stuffing {
   }
 
   Index cut_node(Index a, Index b) {
-    constexpr double least = 0.15;  // of an edge, beside a node that could not be moved
+    constexpr double least = 0.22;  // of an edge, beside a node that could not be moved
     const Edge edge{std::min(a, b), std::max(a, b)};
     Crossing& crossing = crossings_.at(edge);
     if (crossing.node < 0) {
