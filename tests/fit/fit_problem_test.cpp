@@ -17,7 +17,7 @@ FitSetting setting_on(const Anatomy& anatomy) {
   const Signals beat{{0, 40, 500}, leads.names, Vector::Unit(3, 1).replicate(1, 12)};
   return {Heart(anatomy.heart, {1, 2, 3, 4}, World()),
           {},
-          {.prepace = Prepacing{}},
+          {.velocity = expected_velocity, .prepace = Prepacing{}},
           CellModel::of<Ttp06>({Ttp06::Type::endo}),
           ttp06_duration_map(),
           expected_anisotropy,

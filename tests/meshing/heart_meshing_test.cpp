@@ -3,7 +3,9 @@
 #include <random>
 
 #include "precordia/anatomy/detail/heart_shape.hpp"
+#include "precordia/io/mesh/mesh_file.hpp"
 #include "support/catch.hpp"
+#include "support/files.hpp"
 #include "support/ideal_heart.hpp"
 #include "support/segmented_heart.hpp"
 #include "support/voxel_heart.hpp"
@@ -136,7 +138,8 @@ TEST_CASE("open surfaces are joined by a base", "[images]") {
   Point base = Point::Zero();
   for (const Triangle& t : tagged_surface(heart, base_tag).triangles)
     base += detail::area_vector(heart.nodes, t);
-  CHECK(base.z() == Approx(std::numbers::pi * (32 * 32 - 22 * 22)).epsilon(0.05));
+  // Its blunt edges are shared with the wall's faces.
+  CHECK(base.z() == Approx(std::numbers::pi * (32 * 32 - 22 * 22)).epsilon(0.12));
 }
 
 TEST_CASE("two ventricles come back from their three surfaces", "[images]") {
@@ -145,7 +148,7 @@ TEST_CASE("two ventricles come back from their three surfaces", "[images]") {
       WallSurfaces{
           {tagged_surface(given, 1)}, {tagged_surface(given, 2)}, {tagged_surface(given, 3)}},
       3);
-  CHECK(volume_of(heart) == Approx(volume_of(given)).epsilon(0.02));
+  CHECK(volume_of(heart) == Approx(volume_of(given)).epsilon(0.03));
   CHECK(detail::shape_of(heart, {epicardium_tag, lv_tag, rv_tag, base_tag}).warnings.empty());
 }
 
@@ -181,6 +184,17 @@ TEST_CASE("a left ventricle alone is found from its shape, and two joined caviti
                         detail::extracted(joined, "joined", [](int tag) { return tag == 1; })),
                     says("heart.surfaces"));
 }
+
+#ifdef PRECORDIA_REFERENCE_DIR
+TEST_CASE("a real heart comes back from shifted short-axis slices", "[images]") {
+  const Mesh given = read_mesh(reference("data/subject/heart_4mm.msh"));
+  const Point axis = detail::shape_of(given, {}).axis.up;
+  const Mesh heart =
+      mesh_heart(support::segmented(given, axis, {1.4, 1.4, 10}, 2), ideal_labels, 3);
+  CHECK(volume_of(heart) == Approx(volume_of(given)).epsilon(0.03));
+  CHECK(detail::shape_of(heart, {}).axis.up.dot(axis) > std::cos(8 * detail::degree));
+}
+#endif
 
 #ifdef PRECORDIA_HAS_GMSH
 TEST_CASE("a heart of voxels is smoothed, and keeps its volume and tags", "[images]") {

@@ -33,9 +33,9 @@ using Extracellular = Conductivity<Domain::extracellular>;
 
 /// Conduction speeds along fibre, sheet and sheet normal, in m/s.
 struct Velocity {
-  double fibre = 0.65;
-  double sheet = 0.5;
-  double normal = 0.35;
+  double fibre = 0.6;
+  double sheet = 0.45;
+  double normal = 0.3;
 
   [[nodiscard]] Eigen::Array3d array() const { return {fibre, sheet, normal}; }
 };

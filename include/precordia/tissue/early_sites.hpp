@@ -26,18 +26,17 @@ struct NamedSite {
   double start;  ///< ms
 };
 
-/// The five areas that Durrer et al. (Circulation 41:899, 1970) found to fire first, and three
-/// later ones where the Purkinje network enters the free walls. Their places and times were chosen
-/// on a family of hearts: see docs/validation.md.
+/// They were chosen on a family of hearts, starting from the areas that Durrer et al. (Circulation
+/// 41:899, 1970) found to fire first: see docs/validation.md.
 inline constexpr std::array<NamedSite, 8> usual_sites{{
-    {"left septal", {Ventricle::left, 0.46, 0, 10, true}, 0},
-    {"left anterior", {Ventricle::left, 0.85, 0, 100, false}, 0},
-    {"left posterior paraseptal", {Ventricle::left, 0.85, 0, -60, false}, 7},
-    {"left anterolateral", {Ventricle::left, 0.52, 0, 123, false}, 14},
-    {"left posterolateral", {Ventricle::left, 0.6, 0, -134, false}, 17},
-    {"right anterior", {Ventricle::right, 0.42, 0, 6, false}, 15},
-    {"right septal", {Ventricle::right, 0.37, 0, 0, true}, 15},
-    {"right basal", {Ventricle::right, 0.73, 0, -14, false}, 12},
+    {"left septal", {Ventricle::left, 0.45, 0, 10, true}, 0},
+    {"left anterior", {Ventricle::left, 0.85, 0, 94, false}, 0},
+    {"left posterior paraseptal", {Ventricle::left, 0.81, 0, -40, true}, 7},
+    {"left anterolateral", {Ventricle::left, 0.6, 0, 120, false}, 12},
+    {"left posterolateral", {Ventricle::left, 0.6, 0, -140, false}, 18},
+    {"right free wall", {Ventricle::right, 0.37, 0, 3, false}, 16},
+    {"right septal", {Ventricle::right, 0.37, 0, 2, true}, 18},
+    {"right basal", {Ventricle::right, 0.75, 0, -20, false}, 15},
 }};
 
 /// Collective. A stimulus for each site that this heart has, unless it is blocked.

@@ -91,14 +91,14 @@ struct ElectrodeSite {
 /// Near their mean places on three measured men. The last one is in no lead.
 inline constexpr std::array<ElectrodeSite, 10> electrode_sites{{{"RA", -90, 135},
                                                                 {"LA", 90, 135},
-                                                                {"LL", 65, -280},
+                                                                {"LL", 78, -280},
                                                                 {"V1", -13, 0},
                                                                 {"V2", 13, 0},
                                                                 {"V3", 32, -21},
                                                                 {"V4", 51, -40},
                                                                 {"V5", 70, -44},
                                                                 {"V6", 93, -46},
-                                                                {"RL", -65, -280}}};
+                                                                {"RL", -78, -280}}};
 
 /// The trunk, with its side pushed smoothly in or out so that it passes through some points. The
 /// push is a Gaussian process over the side.

@@ -85,7 +85,9 @@ class TrunkFit {
     };
     for (const auto& [position, site] : points_) {
       const Point here = to_body * position;
-      add({TrunkRay(here).beyond_skin() / off_skin, 0, 0},
+      // A limb's electrode often lies on a stump or on a cut end, where the trunk's side is not.
+      add({TrunkRay(here).beyond_skin() / (site && site->is_limb() ? off_limb_site : off_skin), 0,
+           0},
           std::min(1.0, independent_points / count(points_)));
       if (site) add((here - site->position()) / (site->is_limb() ? off_limb_site : off_chest_site));
     }

@@ -83,7 +83,7 @@ inline bool is_at_default(const std::string& pointer,
 inline bool is_former_default(const std::string& pointer, const Json& value) {
   const Json former{{"/heart/fast_layer/velocity", 2},
                     {"/heart/prepace/period", 800},
-                    {"/heart/velocity/0", 0.6},
+
                     {"/heart/velocity/1", 0.4},
                     {"/heart/velocity/2", 0.2}};
   return former.contains(pointer) && former[pointer] == value;

@@ -37,7 +37,8 @@ inline constexpr std::array<NamedSite, 5> durrer_sites{{
     {"right septal", {Ventricle::right, 0.3, 0, -10, true}, 15},
 }};
 
-/// Of the intracellular conductivity, unless the case gives its own.
+// These are expected unless the case gives its own.
+inline constexpr Velocity expected_velocity{0.65, 0.5, 0.35};
 inline constexpr double expected_anisotropy = 3;
 
 /// The currents that set a fitted duration in Ttp06. Its own action potential is squarer than those

@@ -204,7 +204,8 @@ class CaseFit {
     propagation.stimuli.clear();
     propagation.parameter_map.reset();
     propagation.speed_map.reset();
-    if (!propagation.velocity) propagation.velocity = Velocity();
+    if (!toml_->has("heart.velocity") || !propagation.velocity)
+      propagation.velocity = expected_velocity;
     if (!propagation.prepace) propagation.prepace = {10, prepacing_period(propagation)};
     if (given_.rr && !toml_->has("heart.prepace.period"))
       propagation.prepace->period = std::clamp(std::round(*given_.rr), 600.0, 1500.0);

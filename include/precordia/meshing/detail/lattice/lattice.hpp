@@ -93,7 +93,9 @@ class Lattice {
   [[nodiscard]] bool passes_through(Index a, Index b) const {
     const double length = (nodes[a] - nodes[b]).norm();
     if (levels[a] * levels[b] <= 0 || std::abs(levels[a] + levels[b]) > 0.8 * length) return false;
-    const Point between = nodes[a] + levels[a] / (levels[a] + levels[b]) * (nodes[b] - nodes[a]);
+    // The middle of the part that the two levels do not rule out.
+    const double fraction = (1 + (std::abs(levels[a]) - std::abs(levels[b])) / length) / 2;
+    const Point between = nodes[a] + fraction * (nodes[b] - nodes[a]);
     return std::copysign(1.0, levels[a]) * solid_.level(between) < -0.1 * length;
   }
 

@@ -92,16 +92,13 @@ class Stuffing {
   /// node.
   [[nodiscard]] bool holds_wall(Index node, const Point& target,
                                 const std::vector<Index>& elements) const {
-    const Point& here = lattice_.nodes[node];
-    std::vector<Index> behind;
+    std::vector<Index> outer;
     for (const Index e : elements) {
       for (const Index other : lattice_.tetrahedra[e]) {
-        if (crosses(node, other) && (lattice_.nodes[other] - here).dot(target - here) <= 0 &&
-            std::ranges::count(behind, other) == 0)
-          behind.push_back(other);
+        if (crosses(node, other) && std::ranges::count(outer, other) == 0) outer.push_back(other);
       }
     }
-    return std::ranges::any_of(behind, [&](Index other) {
+    return std::ranges::any_of(outer, [&](Index other) {
       const Point edge = lattice_.nodes[other] - target;
       return std::copysign(1.0, level(node)) * solid_.level(target + edge / 3) > 0.08 * edge.norm();
     });
