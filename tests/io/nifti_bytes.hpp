@@ -17,7 +17,7 @@ struct NiftiBytes {
     put<float>(108, {352});                  // where the voxels start
     put<std::int16_t>(252, {1, 0});          // a qform, and no sform
     put<float>(256, {0, 0, 1, 10, 20, 30});  // half a turn about z, and the origin
-    bytes.replace(344, 3, "n+1");
+    put<char>(344, {'n', '+', '1'});
     put<std::int16_t>(352, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11});
   }
 

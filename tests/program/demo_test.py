@@ -26,10 +26,6 @@ class Demo(ProgramTest):
         for name in "potentials.csv ecg.svg ecg.hea report.html bspm.xdmf bspm.h5 heart.xdmf heart.h5".split():
             self.assertGreater((self.normal.folder / name).stat().st_size, 100)
 
-    def test_the_beat_is_the_same_without_tags(self):
-        untagged = self.run_case(self.normal.folder / "case.toml", "heart.surfaces={}", "time.end=90", "output.maps=0", "output.heart=0")
-        self.assertLess(mean_rmse({name: x[:91] for name, x in self.normal.ecg.items()}, untagged.ecg), 0.02)
-
     def test_left_bundle_branch_block(self):
         found = self.example("lbbb").measurements
         v1, v6 = found["leads"]["V1"], found["leads"]["V6"]

@@ -17,7 +17,7 @@ PRECORDIA_CASES_FUNCTION void complete_anatomy(CaseSettings& settings, Inputs& i
   const TorsoCase& torso = *settings.torso;
   HeartCase& given = settings.heart;
   const bool generic = torso.generic_mesh || torso.generic_electrodes;
-  if (!generic && (given.surfaces.rv || inputs.heart.tetrahedra.empty() ||
+  if (!generic && (given.surfaces.rv || given.box || inputs.heart.tetrahedra.empty() ||
                    !missing_lead_electrodes(names_of(inputs.electrodes)).empty()))
     return;
   // The models make their own Heart, which gives the warnings.
