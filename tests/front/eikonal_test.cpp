@@ -41,7 +41,7 @@ void require_convergence(const std::function<Mesh(double)>& mesh, const Eikonal:
 
 TEST_CASE("the wave from a point in an anisotropic slab converges to its ellipsoids",
           "[eikonal][mpi]") {
-  Eikonal::Params params = from({.sphere = Sphere{Point(0, 0, 0), 1e-3}}, {});
+  Eikonal::Params params = from({.sphere = Sphere{Point(0, 0, 0), 1e-3}}, unequal_speeds);
   const Point fibre = Point(1, 2, 2) / 3, sheet = Point(2, 1, -2) / 3;
   params.tissue.fibres = Orientation{fibre, sheet};
   const Function exact = [&](const Point& p) {

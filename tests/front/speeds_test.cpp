@@ -18,7 +18,7 @@ using Params = Monodomain<Ttp06>::Params;
 
 Params planar(int axis) {
   return {.tissue = {.fibres = along_x(axis)},
-          .propagation = {.stimuli = {planar_stimulus()}},
+          .propagation = {.velocity = unequal_speeds, .stimuli = {planar_stimulus()}},
           .cell = {Ttp06::Type::epi}};
 }
 
@@ -40,7 +40,7 @@ TEST_CASE("speeds hold on every axis of unstructured meshes of any size", "[tuni
     Params params = planar(k);
     params.propagation.step = size > 0.05 ? 0.05 : 0.01;
     CHECK(measured(heart, params, 1.7 + 0.1 * length, 0.85 * length) ==
-          Approx(Velocity().array()[k]).epsilon(size > 0.05 ? 0.02 : 0.05));
+          Approx(unequal_speeds.array()[k]).epsilon(size > 0.05 ? 0.02 : 0.05));
   }
   CHECK(world.warnings->empty());
 }
@@ -52,7 +52,7 @@ TEST_CASE("speeds hold with every scheme and equation", "[tuning]") {
   const Heart heart(unstructured_slab({length, 3 * size, 3 * size}, size), {}, world);
   for (int k = 0; k < 3; ++k) {
     CAPTURE(size, k);
-    const Approx wanted = Approx(Velocity().array()[k]).epsilon(0.03);
+    const Approx wanted = Approx(unequal_speeds.array()[k]).epsilon(0.03);
     Params params = planar(k);
     CHECK(measured<Monodomain<Ttp06, Bdf2Imex>>(heart, params, from, to) == wanted);
     CHECK(measured<Bidomain<Ttp06>>(heart, params, from, to) == wanted);
@@ -81,7 +81,7 @@ TEST_CASE("speeds hold along a mesh whose elements grow tenfold", "[tuning][mpi]
     activate(model);
     for (const auto& [from, to] : {std::pair(3.0, 7.0), {13.0, 23.0}}) {
       CHECK(speed_along_x(model.space(), model.activation_times(), from, to) ==
-            Approx(Velocity().array()[k]).epsilon(0.02));
+            Approx(unequal_speeds.array()[k]).epsilon(0.02));
     }
   }
 }
@@ -184,7 +184,7 @@ TEST_CASE("a diffusive front is corrected for the grid, and is doubted on a coar
     Monodomain<Ttp06> model(Heart(slab({20, 0.6, 0.6}, 0.3), {}, world), params);
     activate(model);
     CHECK(speed_along_x(model.space(), model.activation_times(), 4, 9) ==
-          Approx(Velocity().array()[k]).epsilon(0.04));
+          Approx(unequal_speeds.array()[k]).epsilon(0.04));
     CHECK(speed_along_x(model.space(), model.activation_times(), 13, 18) ==
           Approx(params.tissue.regions[0].velocity->array()[k]).epsilon(0.04));
     CHECK_THAT(std::exchange(*world.warnings, ""), says("the speeds are uncertain"));

@@ -61,7 +61,7 @@ TEMPLATE_TEST_CASE("a planar wave depolarises tissue steadily, though whole laye
   // At 0.2 m/s, the layers of this mesh fire 5 ms apart.
   TestType model(Heart(slab({16, 4, 4}, 1), {}, World()),
                  {.tissue = {.fibres = Orientation{Point::UnitY(), Point::UnitZ()}},
-                  .propagation = {.stimuli = {planar_stimulus()}},
+                  .propagation = {.velocity = unequal_speeds, .stimuli = {planar_stimulus()}},
                   .cell = {Ttp06::Type::epi}});
   const auto mean_vm = [&model](double time) {
     model.advance_to(time);

@@ -47,9 +47,10 @@ inline std::optional<std::string> doubt_about_unit(const Mesh& mesh, const SizeL
   const double least = mesh.source_unit ? limits.least_possible : limits.least_usual;
   if (size >= least && size <= limits.largest) return std::nullopt;
   const std::string stated =
-      mesh.source_unit ? text(" with the unit \"",
-                              unit_names.at(static_cast<std::size_t>(*mesh.source_unit)), '"')
-                       : "";
+      mesh.source_unit.value_or(LengthUnit::millimetre) != LengthUnit::millimetre
+          ? text(" with the unit \"", unit_names.at(static_cast<std::size_t>(*mesh.source_unit)),
+                 '"')
+          : "";
   return text(mesh.name, ": is ", rounded(size), " mm across", stated, ", which is too ",
               size < least ? "small" : "large", " for a ", limits.table, ". Set ", limits.table,
               ".unit to the file's unit: \"um\", \"mm\", \"cm\" or \"m\", or ", limits.table,

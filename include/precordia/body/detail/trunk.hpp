@@ -104,27 +104,39 @@ inline constexpr std::array<ElectrodeSite, 10> electrode_sites{{{"RA", -90, 135}
 /// push is a Gaussian process over the side.
 class Trunk {
  public:
-  explicit Trunk(const std::vector<Point>& through) : weights_(count(through)) {
-    constexpr double noise = 1e-3;  // a variance, over that of the push
+  explicit Trunk(const std::vector<Point>& through) {
+    constexpr double noise = 1e-3;                      // a variance, over that of the push
+    constexpr double below_the_ribs = -200, deep = 10;  // mm
+    for (const Point& point : through) {
+      top_ = std::max(top_, point.z());
+      bottom_ = std::min(bottom_, point.z());
+    }
+    std::vector<double> pushes;
     for (const Point& point : through) {
       const TrunkRay ray(point);
-      weights_[count(feet_)] = ray.beyond_ends > ray.beyond_side ? 0 : ray.beyond_side;
+      // The leg's electrode of a model torso often lies on its cut end. A dent in the side that
+      // reached it would turn the ECG's axis.
+      if (point.z() < below_the_ribs && ray.beyond_side < -deep &&
+          std::ranges::all_of(
+              through, [&](const Point& other) { return other.z() > point.z() - deep; }))
+        bottom_ = point.z();
+      if (ray.beyond_side < 0 && (point.z() == top_ || point.z() == bottom_)) continue;
+      pushes.push_back(ray.beyond_side);
       feet_.push_back(ray.foot);
-      ends_ = std::max(ends_, ray.beyond_ends + 1);
     }
     if (feet_.empty()) return;
     Eigen::MatrixXd covariance(count(feet_), count(feet_));
     for (Index k = 0; k < count(feet_); ++k) covariance.col(k) = nearness(feet_[k]);
     covariance.diagonal().array() += noise;
-    weights_ = covariance.ldlt().solve(weights_).eval();
+    weights_ = covariance.ldlt().solve(Eigen::Map<Eigen::VectorXd>(pushes.data(), count(pushes)));
   }
 
   /// Negative inside, and in size less than the distance to the skin.
   [[nodiscard]] double level(const Point& point) const {
     constexpr double steepest = 1.4;  // the side leans most at the shoulders
     const TrunkRay ray(point);
-    return std::max((ray.beyond_side - nearness(ray.foot).dot(weights_)) / steepest,
-                    ray.beyond_ends - ends_);
+    return std::max({(ray.beyond_side - nearness(ray.foot).dot(weights_)) / steepest,
+                     point.z() - top_, bottom_ - point.z()});
   }
 
  private:
@@ -139,7 +151,8 @@ class Trunk {
 
   std::vector<Point> feet_;
   Eigen::VectorXd weights_;
-  double ends_ = 0;  // how far both ends are moved out
+  double top_ = builtin::trunk.back().z;
+  double bottom_ = builtin::trunk.front().z;
 };
 
 }  // namespace precordia::detail
