@@ -6,6 +6,7 @@ REFERENCE_DIR holds cases/, data/ and tools/yardstick. It needs the benchmarks p
 built, and h5py (Debian's python3-h5py).
 """
 
+import csv
 import itertools
 import json
 import os
@@ -231,6 +232,56 @@ def invariance() -> None:
         print(f"rotated {Run(case, *quiet, *turned, ranks=2).rmse(run):.3%}, untagged {Run(case, *quiet, 'heart.surfaces={}', ranks=2).rmse(run):.3%}")
 
 
+def meshed(*options: str | Path) -> Path:
+    folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
+    subprocess.run([PROGRAM, "mesh", *options, "--out", folder], capture_output=True, check=True)
+    return folder
+
+
+def generic_run(heart: Path, *settings: str) -> Run:
+    case = Path(SCRATCH.name) / "generic.toml"
+    case.write_text("heart.model = 'eikonal'\ntorso.mesh = 'auto'\noutput = { maps = 0, heart = 0 }\n")
+    return Run(case, f"heart.mesh={heart}", *settings)
+
+
+def hearts() -> None:
+    """The default beat of each heart in the typical torso, against the amplitudes of normal people."""
+    data, formats = REFERENCE / "data", REFERENCE / "data" / "formats"
+    with open(data / "ludb" / "normal_ranges.csv", newline="") as file:
+        ranges = {(row["lead"], row["quantity"].lower()): (float(row["p5"]), float(row["p95"])) for row in csv.DictReader(file)}
+    family: dict[str, tuple[Path, list[str]]] = {
+        "subject": (data / "subject" / "heart_2mm.msh", []),
+        "pre-excitation": (meshed("--heart", data / "wpw" / "ventricles.ply") / "heart.msh", []),
+        "atlas": (data / "atlas" / "heart.msh", []),
+        "CT": (meshed("--image", data / "segmentation" / "whole_heart.nii.gz", "--labels", "lv=3,rv=5,myocardium=1") / "heart.msh", []),
+        "four chambers": (data / "four_chamber" / "heart.msh", ["heart.tags=[30,31]"]),
+        "simplified": (formats / "vtk_crtdemo" / "crtdemo_mesh_oriented.vtk", []),
+        "ellipsoids": (formats / "xdmf_benchmark" / "bi_ventricular.xdmf", ["heart.unit=m"]),
+        "left alone": (formats / "kit_ldrb" / "heart.vtu", ["heart.scale=3.4"]),
+    }
+    for name, (heart, settings) in family.items():
+        found = generic_run(heart, *settings).summary["measurements"]
+        inside = [sum(ranges[lead, wave][0] <= waves[wave] <= ranges[lead, wave][1] for lead, waves in found["leads"].items()) for wave in ("r_mv", "t_mv")]
+        print(f"| {name} | {found['qrs_duration_ms']:.0f} | {found['frontal_axis_degrees']:.0f}° | {found['qt_ms']:.0f} | {found['largest_deflection_mv']:.2f} | {inside[0]} | {inside[1]} |", flush=True)
+
+
+def generic() -> None:
+    """A generic torso and generic electrodes, against a person's own."""
+    data = REFERENCE / "data"
+    patient = meshed("--heart", data / "wpw" / "ventricles.ply", "--torso", data / "wpw" / "thorax.ply")
+    for name, heart, torso in (("subject", data / "subject" / "heart_2mm.msh", data / "subject" / "torso.msh"), ("wpw", patient / "heart.msh", patient / "torso.msh")):
+        skin, electrodes = f"torso.mesh={torso}", f"torso.electrodes={data / name / 'electrodes.csv'}"
+        own = generic_run(heart, "torso.conductivity=0.2", skin, electrodes)
+        print(f"{name}: axis {own.summary['measurements']['frontal_axis_degrees']:.0f}°")
+        for kind, settings in (("torso", [electrodes]), ("electrodes", [skin, "torso.electrodes=auto"]), ("both", [])):
+            run = generic_run(heart, "torso.conductivity=0.2", *settings)
+            correlation = np.mean([np.corrcoef(a, b)[0, 1] for a, b in zip(own.leads().T, run.leads().T)])
+            true, found = ({row[0]: np.array(row[1:], float) for row in np.loadtxt(path, str, delimiter=",", skiprows=1)}
+                           for path in (data / name / "electrodes.csv", run.folder / "generic_electrodes.csv"))
+            apart = np.mean([np.linalg.norm(true[f"V{k}"] - found[f"V{k}"]) for k in range(1, 7)])
+            print(f"  generic {kind}: r = {correlation:.3f}, rmse {rmse(run.leads(), own.leads()):.0%}, chest electrodes {apart:.0f} mm off", flush=True)
+
+
 def kernels() -> None:
     subprocess.run([ROOT / "build" / "bin" / "precordia_benchmarks", "--benchmark_min_time=0.3"], check=True)
     listing = subprocess.run(["objdump", "-dC", "--no-show-raw-insn", PROGRAM], capture_output=True, text=True, check=True).stdout
@@ -239,7 +290,7 @@ def kernels() -> None:
 
 
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, invariance, resolution, meshes, pacing, convergence, paper_p2)}
+    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, invariance, resolution, meshes, hearts, generic, pacing, convergence, paper_p2)}
     for section in sys.argv[2:] or sections:
         print(f"== {section}", flush=True)
         sections[section]()
