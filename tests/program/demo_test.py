@@ -43,7 +43,7 @@ class Demo(ProgramTest):
         # The QRS ends as the muscle runs out. Its last half percent, on the rim of the base, gives next to no signal.
         end = round(run.measurements["qrs_duration_ms"])
         self.assertLess(end, run.summary["activation"]["last_ms"])
-        for time, least, most in ((end - 10, 0.005, 1), (end, 0, 0.005)):
+        for time, least, most in ((end - 10, 0.01, 1), (end, 0, 0.005)):
             summary = self.quick("eikonal", "heart.conduction=rbbb", f"time.end={time}").summary
             self.assert_between(summary["activation"]["nodes_never_activated"] / summary["heart_dofs"], least, most)
         self.assertGreater(v1.index(max(v1)), 55)
@@ -57,8 +57,7 @@ class Demo(ProgramTest):
         self.assertGreater(severe.measurements["leads"]["V3"]["st_mv"], 2)
         for each in (run, severe):
             self.assertEqual(each.summary["warnings"], [])
-            # The shifted ST segment is not read as QRS, nor does it cut the QRS short.
-            self.assert_between(each.measurements["qrs_duration_ms"], self.normal.measurements["qrs_duration_ms"] - 2, each.summary["activation"]["last_ms"] + 6)
+            self.assertAlmostEqual(each.measurements["qrs_duration_ms"], each.summary["activation"]["last_ms"], delta=6)
         for name in ("V2", "V3", "V4"):
             self.assertGreater(leads[name]["st_mv"], self.normal.measurements["leads"][name]["st_mv"] + 0.15, name)
 

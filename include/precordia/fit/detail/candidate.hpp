@@ -68,7 +68,7 @@ struct FitGround {
   [[nodiscard]] Vector usual_times() {
     const TravelMetric metric(myocardium, SpeedMap(myocardium, setting.propagation, kinds), true);
     EikonalSolver solver(metric, false);
-    const Stimulation usual(myocardium, stimuli_at(setting.heart, durrer_sites));
+    const Stimulation usual(myocardium, early_sites(setting.heart));
     for (const Stimulation::Site& site : usual.sites()) {
       for (const Index i : site.unknowns) solver.offer(i, site.stimulus.start);
     }

@@ -28,17 +28,10 @@ struct Hypothesis {
   [[nodiscard]] bool has_large_front() const { return focus || conduction != Conduction::normal; }
 };
 
-/// The expected onsets follow from the five areas of Durrer et al. (Circulation 41:899, 1970).
-inline constexpr std::array<NamedSite, 5> durrer_sites{{
-    {"left septal", {Ventricle::left, 0.75, 0, 0, true}, 0},
-    {"left anterior paraseptal", {Ventricle::left, 0.85, 0, 55, false}, 0},
-    {"left posterior paraseptal", {Ventricle::left, 0.45, 0, -55, false}, 5},
-    {"right anterior", {Ventricle::right, 0.7, 0, 40, false}, 10},
-    {"right septal", {Ventricle::right, 0.3, 0, -10, true}, 15},
-}};
-
-// These are expected unless the case gives its own.
+// These are expected unless the case gives its own. The early sites stand for the dense part of the
+// Purkinje network, so the fast layer has the speed of its sparse part.
 inline constexpr Velocity expected_velocity{0.65, 0.5, 0.35};
+inline constexpr double expected_layer_velocity = 1;
 inline constexpr double expected_anisotropy = 3;
 
 /// The currents that set a fitted duration in Ttp06. Its own action potential is squarer than those
