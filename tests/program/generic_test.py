@@ -14,7 +14,8 @@ from support import LEADS, REFERENCE, ProgramTest, call, mean_rmse
 
 DATA = REFERENCE / "data"
 LABELS = "lv=3,rv=1,myocardium=2"
-CASE = "[heart]\nmesh = 'heart.msh'\nmodel = 'eikonal'\n[torso]\nmesh = 'auto'\n[time]\nend = 460\n[output]\nmaps = 0\nheart = 0\n"
+# With the default fast layer, small hearts have a QRS of under 70 ms: see docs/validation.md.
+CASE = "[heart]\nmesh = 'heart.msh'\nmodel = 'eikonal'\nfast_layer.velocity = 1\n[torso]\nmesh = 'auto'\n[time]\nend = 460\n[output]\nmaps = 0\nheart = 0\n"
 needs_reference = unittest.skipUnless(REFERENCE.name, "needs the reference data")
 
 
