@@ -72,7 +72,7 @@ class Mistakes(ProgramTest):
             ("pts", sound["pts"].replace("0 0 900", "400 400 0"), "one.pts", "is flat"),
             ("pts", sound["pts"].replace("900", "9"), "one.pts", "too small", "heart.unit"),
             ("pts", "1000000000000\n0 0 0\n", "one.pts:1", "1000000000000"),
-            ("elem", "1\nHx 0 1 2 3 0 1 2 3 1\n", "one.elem:2", "tetrahedra"),
+            ("elem", "1\nOc 0 1 2 3 0 1 1\n", "one.elem:2", "tetrahedra"),
         ):
             for name, contents in {**sound, extension: text}.items():
                 (case.parent / f"one.{name}").write_text(contents)
