@@ -56,6 +56,12 @@ inline Point turned(const Point& vector, const Point& axis, double degrees) {
          (1 - cosine) * axis.dot(vector) * axis;
 }
 
+inline Eigen::Affine3d affine_of(const Placement& placement) {
+  Eigen::Affine3d map(Eigen::Translation3d{placement.origin});
+  map.linear() << placement.axes[0], placement.axes[1], placement.axes[2];
+  return map;
+}
+
 inline std::vector<std::string> names_of(const std::vector<NamedPoint>& points) {
   std::vector<std::string> names;
   names.reserve(points.size());

@@ -30,14 +30,15 @@ inline Mesh mesh_heart(const LabelImage& image, const HeartLabels& labels,
                             ": the thickness of the right ventricle's wall has no effect, as that "
                             "wall has a label or there is no such ventricle.");
   }
-  return walls.mesh(size);
+  return walls.mesh(size, warn);
 }
 
 /// Meshes the muscle between open surfaces, with edges of about `size` mm.
-inline Mesh mesh_heart(const WallSurfaces& surfaces, double size = AnatomySizes().heart) {
+inline Mesh mesh_heart(const WallSurfaces& surfaces, double size = AnatomySizes().heart,
+                       const Warn& warn = {}) {
   const detail::OpenWalls walls(surfaces);
   detail::require_element_size(walls.surface(), walls.surface().triangles, size, "heart", 700);
-  return walls.mesh(size);
+  return walls.mesh(size, warn);
 }
 
 }  // namespace precordia

@@ -178,17 +178,8 @@ inline bool tag_by_shape(Mesh& heart) {
 
 /// The same, and the torso's cavity like it.
 inline void tag_by_shape(Anatomy& anatomy) {
-  Mesh& heart = anatomy.heart;
-  const int plain = heart.triangle_tags.front();
-  if (!tag_by_shape(heart)) return;
-  const SurfaceSearch search(heart.nodes, heart.triangles);
-  Mesh& torso = anatomy.torso;
-  const std::vector<char> skin = on_outermost_piece(torso.nodes, torso.triangles);
-  for (Index t = 0; t < count(torso.triangles); ++t) {
-    if (torso.triangle_tags[t] != plain || skin[torso.triangles[t][0]] != 0) continue;
-    torso.triangle_tags[t] =
-        heart.triangle_tags[search.closest(centroid(torso.nodes, torso.triangles[t])).triangle];
-  }
+  const int plain = anatomy.heart.triangle_tags.front();
+  if (tag_by_shape(anatomy.heart)) tag_cavity_like(anatomy.heart, plain, anatomy.torso);
 }
 
 }  // namespace detail
@@ -213,13 +204,14 @@ inline Anatomy mesh_anatomy(const AnatomySurfaces& surfaces, const AnatomySizes&
 
 /// Meshes the myocardium alone, from its closed surface or a volume mesh of it. A volume mesh whose
 /// boundary is a staircase of voxels is smoothed.
-inline Mesh mesh_heart(const Mesh& surface, double size = AnatomySizes().heart) {
+inline Mesh mesh_heart(const Mesh& surface, double size = AnatomySizes().heart,
+                       const Warn& warn = {}) {
   const std::string name = "the heart meshed from " + surface.name;
   Mesh heart = detail::validated(surface);
   if (const auto step = heart.tetrahedra.empty()
                             ? std::nullopt
                             : detail::voxel_size(detail::ClosedSurface(heart))) {
-    heart = detail::without_steps(heart, *step, size, name);
+    heart = detail::without_steps(heart, *step, size, name, warn);
   } else {
     const detail::AnatomyMesher mesher(surface, size);
     mesher.require_heart_size();

@@ -33,9 +33,7 @@ struct RigidPath {
 
 /// Improves the shift that lays a surface onto the cavity, by the iterative closest point method.
 /// `search` is on that surface, and `tolerance` is the last change, in mm.
-inline Point closest_point_shift(const std::vector<Point>& nodes,
-                                 const std::vector<Triangle>& triangles,
-                                 const SurfaceSearch& search, const Surface& cavity, Point shift,
+inline Point closest_point_shift(const SurfaceSearch& search, const Surface& cavity, Point shift,
                                  double tolerance) {
   constexpr Index most_samples = 2000;
   constexpr int most_rounds = 200;
@@ -43,12 +41,8 @@ inline Point closest_point_shift(const std::vector<Point>& nodes,
   const Index stride = count(cavity.nodes) / most_samples + 1;
   for (int round = 0; round < most_rounds; ++round) {
     Point change = Point::Zero();
-    for (Index i = 0; i < count(cavity.nodes); i += stride) {
-      const SurfacePoint nearest = search.closest(cavity.nodes[i] - shift);
-      change += cavity.nodes[i] - shift;
-      for (int k = 0; k < 3; ++k)
-        change -= nearest.weights[k] * nodes[triangles[nearest.triangle][k]];
-    }
+    for (Index i = 0; i < count(cavity.nodes); i += stride)
+      change += cavity.nodes[i] - shift - search.closest(cavity.nodes[i] - shift).position;
     change *= over_relaxation * stride / count(cavity.nodes);
     shift += change;
     if (change.norm() < tolerance) break;
@@ -78,8 +72,7 @@ inline Point shift_into(const Mesh& heart, const Surface& cavity) {
   for (const Index node : nodes_of(triangles)) ours.extend(heart.nodes[node]);
   for (const Point& node : cavity.nodes) theirs.extend(node);
   const double size = theirs.diagonal().norm();
-  Point shift = closest_point_shift(heart.nodes, triangles, search, cavity,
-                                    theirs.center() - ours.center(), 1e-6 * size);
+  Point shift = closest_point_shift(search, cavity, theirs.center() - ours.center(), 1e-6 * size);
   const double least_gain = size / 1000;
   const double largest_gap = std::max(size / 50, typical_edge(cavity) / 4);
   if (gap(Point::Zero()) < gap(shift) + least_gain) shift.setZero();
@@ -207,9 +200,7 @@ inline Mesh following(const Mesh& torso, const Heart& heart,
   Point centre = Point::Zero();
   for (const Point& node : cavity.nodes) centre += node / detail::count(cavity.nodes);
   const Placement& placement = heart.placement();
-  Eigen::Matrix3d rotation;
-  rotation << placement.axes[0], placement.axes[1], placement.axes[2];
-  const Eigen::AngleAxisd turn(rotation);
+  const Eigen::AngleAxisd turn(detail::affine_of(placement).linear());
   const Point shift =
       placement(centre - detail::shift_into(detail::anatomy_of(heart).input(), cavity)) - centre;
   return detail::TorsoDeformation(std::move(mesh), heart.communicator())

@@ -12,6 +12,7 @@
 #include "precordia/anatomy/detail/openings.hpp"
 #include "precordia/anatomy/detail/surface_detection.hpp"
 #include "precordia/anatomy/detail/tag_review.hpp"
+#include "precordia/anatomy/tags.hpp"
 #include "precordia/mesh/detail/voxel_steps.hpp"
 
 namespace precordia::detail {
@@ -27,18 +28,20 @@ struct HeartShape {
 
 /// The tags of a mesh that is tagged as Precordia tags its own, if its shape bears them out.
 inline SurfaceTags own_tags(const Mesh& mesh, const ClosedSurface& surface) {
-  constexpr int myocardium = 10, epi = 1, lv = 2, rv = 3, base = 4;
-  if (std::ranges::count(mesh.tetrahedron_tags, myocardium) != count(mesh.tetrahedra)) return {};
+  if (std::ranges::count(mesh.tetrahedron_tags, myocardium_tag) != count(mesh.tetrahedra))
+    return {};
   const std::vector<int> found = tags_of(mesh, surface.triangles, {});
   const std::set<int> present(found.begin(), found.end());
-  if (*present.begin() != epi || !present.contains(lv) || *present.rbegin() > base) return {};
+  if (*present.begin() != epicardium_tag || !present.contains(lv_tag) ||
+      *present.rbegin() > base_tag)
+    return {};
   const auto if_present = [&](int tag) {
     return present.contains(tag) ? std::optional(tag) : std::nullopt;
   };
-  const SurfaceTags tags{epi, lv, if_present(rv), if_present(base)};
+  const SurfaceTags tags{epicardium_tag, lv_tag, if_present(rv_tag), if_present(base_tag)};
   const TagShapes shapes(mesh, surface, lists_of(tags));
   for (const int tag : present) {
-    if (shapes.parts().at(tag).lines_cavity() != (tag == lv || tag == rv)) return {};
+    if (shapes.parts().at(tag).lines_cavity() != (tag == lv_tag || tag == rv_tag)) return {};
   }
   return surfaces_confused(shapes, lists_of(tags)).empty() ? tags : SurfaceTags();
 }

@@ -32,19 +32,11 @@ class Skin {
   explicit Skin(const Mesh& torso)
       : torso_(torso), triangles_(outer_triangles(torso)), search_(torso.nodes, triangles_) {}
 
-  [[nodiscard]] Point closest(const Point& point) const {
-    const SurfacePoint nearest = search_.closest(point);
-    Point foot = Point::Zero();
-    for (int k = 0; k < 3; ++k)
-      foot += nearest.weights[k] * torso_.nodes[triangles_[nearest.triangle][k]];
-    return foot;
-  }
-
   /// The standard nine, for a body that lies in this skin as given.
   [[nodiscard]] std::vector<NamedPoint> electrodes(const Eigen::Affine3d& body) const {
     std::vector<NamedPoint> all;
     for (const ElectrodeSite& site : std::span(electrode_sites).first(standard_electrodes.size()))
-      all.push_back({std::string(site.name), closest(body * site.position())});
+      all.push_back({std::string(site.name), search_.closest(body * site.position()).position});
     return all;
   }
 

@@ -135,16 +135,8 @@ class GenericBody {
       // The linings' normals point into the blood.
       if (std::min(left(centre), right(centre)) < -0.5) torso.tetrahedron_tags[e] = blood_tag;
     }
-    const Mesh walls = with_tagged_surfaces({.nodes = nodes}, heart_.surfaces);
-    const SurfaceSearch search(nodes, walls.triangles);
-    const std::vector<char> skin = on_outermost_piece(torso.nodes, torso.triangles);
-    for (Index t = 0; t < count(torso.triangles); ++t) {
-      torso.triangle_tags[t] =
-          skin[torso.triangles[t][0]] != 0
-              ? skin_tag
-              : walls.triangle_tags[search.closest(centroid(torso.nodes, torso.triangles[t]))
-                                        .triangle];
-    }
+    torso.triangle_tags.assign(torso.triangles.size(), skin_tag);
+    tag_cavity_like(with_tagged_surfaces({.nodes = nodes}, heart_.surfaces), skin_tag, torso);
   }
 
   const PosedHeart& heart_;

@@ -11,12 +11,6 @@
 
 namespace precordia::detail {
 
-inline Eigen::Affine3d affine_of(const Placement& placement) {
-  Eigen::Affine3d map(Eigen::Translation3d{placement.origin});
-  map.linear() << placement.axes[0], placement.axes[1], placement.axes[2];
-  return map;
-}
-
 /// A heart where it lies in the torso's axes, and the body that it suggests around itself.
 class PosedHeart {
  public:

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "precordia/core/detail/hermite.hpp"
 #include "precordia/meshing/detail/typical_body.hpp"
 
 // The generic trunk, in the body's frame of typical_body.hpp.
@@ -26,9 +27,7 @@ inline builtin::Section section_at(std::span<const builtin::Section> all, double
                              &above = all[std::min(i + 1, all.size() - 1)];
       return step * (above.*field - below.*field) / (above.z - below.z);
     };
-    const double rise = all[k + 1].*field - all[k].*field;
-    return all[k].*field + t * rise +
-           t * (1 - t) * ((1 - t) * (slope(k) - rise) - t * (slope(k + 1) - rise));
+    return hermite(all[k].*field, all[k + 1].*field - all[k].*field, slope(k), slope(k + 1), t);
   };
   return {z,
           spline(&builtin::Section::x),

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <optional>
+#include <unsupported/Eigen/NonLinearOptimization>
 #include <utility>
 #include <vector>
 
@@ -100,28 +101,38 @@ class TrunkFit {
     return Eigen::Map<Eigen::VectorXd>(all.data(), count(all));
   }
 
+  /// The misfits from one start, as the optimiser takes them.
+  struct Descent {
+    const TrunkFit& fit;
+    const Eigen::Affine3d& start;
+
+    [[nodiscard]] Eigen::Index values() const { return fit.misfits(start, Change::Zero()).size(); }
+    int operator()(const Eigen::VectorXd& change, Eigen::VectorXd& residuals) const {
+      residuals = fit.misfits(start, change);
+      return 0;
+    }
+    int df(const Eigen::VectorXd& change, Eigen::MatrixXd& slopes) const {
+      constexpr double nudge = 1e-5;
+      for (Index k = 0; k < change.size(); ++k) {
+        const Change step = nudge * Change::Unit(k);
+        slopes.col(k) =
+            (fit.misfits(start, change + step) - fit.misfits(start, change - step)) / (2 * nudge);
+      }
+      return 0;
+    }
+  };
+
   /// By Levenberg and Marquardt's method. It gives the cost too.
   [[nodiscard]] std::pair<double, Eigen::Affine3d> descend(const Eigen::Affine3d& start) const {
-    constexpr int steps = 60;
-    constexpr double nudge = 1e-5;
-    Change change = Change::Zero();
-    Eigen::VectorXd now = misfits(start, change);
-    double damping = 100;
-    for (int step = 0; step < steps; ++step) {
-      Eigen::MatrixXd slopes(now.size(), change.size());
-      for (Index k = 0; k < change.size(); ++k)
-        slopes.col(k) = (misfits(start, change + nudge * Change::Unit(k)) - now) / nudge;
-      Eigen::MatrixXd normal = slopes.transpose() * slopes;
-      normal.diagonal().array() += damping;
-      const Change trial = change - normal.ldlt().solve(slopes.transpose() * now);
-      const Eigen::VectorXd then = misfits(start, trial);
-      const bool better = then.squaredNorm() < now.squaredNorm();
-      damping *= better ? 0.5 : 8;
-      if (!better) continue;
-      change = trial;
-      now = then;
-    }
-    return {now.squaredNorm(), changed(start, change)};
+    Descent descent{*this, start};
+    Eigen::LevenbergMarquardt<Descent> optimiser(descent);
+    Eigen::VectorXd change = Change::Zero();
+    optimiser.useExternalScaling = true;
+    optimiser.diag = Change::Ones();
+    optimiser.parameters.factor = 0.1;  // a short first step keeps it near this start
+    optimiser.parameters.maxfev = 100;
+    optimiser.minimize(change);
+    return {optimiser.fnorm * optimiser.fnorm, changed(start, change)};
   }
 
   const PosedHeart& heart_;

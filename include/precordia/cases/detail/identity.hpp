@@ -60,11 +60,8 @@ inline std::string identity_of(const CaseSettings& settings, const Inputs& input
          {"lead_fields", "electrodes_unit", "electrodes_scale", "electrodes_names"})
       same["torso"].erase(key);
     Digest electrodes;
-    for (NamedPoint electrode : inputs.electrodes) {
-      if (settings.torso->generic_mesh)
-        electrode.position = (10 * electrode.position.array()).round() + 0.0;
+    for (const NamedPoint& electrode : inputs.given_electrodes)
       electrodes.add(electrode.name).add(std::span(electrode.position.data(), 3));
-    }
     if (!settings.torso->generic_electrodes) same["torso"]["electrodes"] = electrodes.printed();
   }
   return same.flatten().dump(-1, ' ', true, Json::error_handler_t::replace);

@@ -17,6 +17,8 @@ struct Inputs {
   Mesh torso;
   Signals recording;
   std::vector<NamedPoint> electrodes;
+  /// As they were given. A generic torso moves those on the limbs.
+  std::vector<NamedPoint> given_electrodes;
   std::vector<NamedPoint> probes;
   std::optional<Signals> measured;
 };
@@ -38,6 +40,7 @@ inline std::pair<CaseSettings, Inputs> load_case(const Case& study, bool writes_
   together(comm, [&] {
     loaded.first = read_settings(source_of(study), writes_files, fits);
     loaded.second = read_inputs(loaded.first, comm);
+    loaded.second.given_electrodes = loaded.second.electrodes;
     if (loaded.first.torso)
       complete_anatomy(loaded.first, loaded.second,
                        [&comm](const std::string& warning) { comm.warn(warning); });

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <unistd.h>
+#include <vector>
 
 #include <array>
 #include <filesystem>
@@ -88,17 +89,10 @@ class OutputFolder {
   void protect_input(const std::filesystem::path& input, std::string_view role,
                      std::span<const std::string_view> others = {}) const {
     on_root(comm_, [&] {
-      const auto is_input = [&](std::string_view name) {
-        std::error_code ignored;
-        const auto is_same = [&](const std::filesystem::path& file) {
-          return std::filesystem::equivalent(file, path_ / name, ignored);
-        };
-        const auto beside = [&input](const char* extension) {
-          return std::filesystem::path(input).replace_extension(extension);
-        };
-        return is_same(input) || (input.extension() == ".xdmf" && is_same(beside(".h5"))) ||
-               (input.extension() == ".hea" && is_same(beside(".dat")));
-      };
+      std::vector<std::filesystem::path> files{input, input};
+      if (input.extension() == ".xdmf") files.back().replace_extension(".h5");
+      if (input.extension() == ".hea") files.back().replace_extension(".dat");
+      const auto is_input = [&](std::string_view name) { return holds_any(name, files); };
       if (std::ranges::none_of(results, is_input) && std::ranges::none_of(others, is_input)) return;
       throw InputError(
           text(input.string(), ": is ", role,

@@ -20,6 +20,13 @@ inline Heart placed_heart(Mesh mesh, const HeartCase& given, int refine, const C
   return given.motion ? heart.moved(*given.motion) : heart;
 }
 
+/// Unrefined and whole on this rank. It gives no warnings, as the heart of the case's run does.
+inline Heart silent_heart(Mesh mesh, const HeartCase& given) {
+  const Communicator alone(MPI_COMM_SELF);
+  alone.on_warning([](const std::string& /*warning*/) {});
+  return placed_heart(std::move(mesh), given, 0, alone);
+}
+
 inline SolverFactory solver_of(const CaseSettings& settings) {
   return settings.cholesky ? make_solver<Cholesky> : make_solver<Amg>;
 }

@@ -57,8 +57,7 @@ class FitSites {
   [[nodiscard]] Point within_heart(const Point& point) const {
     const SurfacePoint nearest = search_.closest(point);
     const Triangle& triangle = surface_[nearest.triangle];
-    Point foot = Point::Zero();
-    for (int k = 0; k < 3; ++k) foot += nearest.weights[k] * mesh_.nodes[triangle[k]];
+    const Point foot = nearest.position;
     // Beside a sharp edge, the normal of the closest face may not tell. Such a point is near the
     // surface.
     const double side = area_vector(mesh_.nodes, triangle).normalized().dot(point - foot);

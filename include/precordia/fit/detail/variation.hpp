@@ -64,12 +64,9 @@ inline Body varied(Body body, const Surface& skin, NormalNumbers& normal) {
   }
   const SurfaceSearch search(skin.nodes, skin.triangles);
   const Point common = shift_mm * normal(3);
-  for (NamedPoint& electrode : body.electrodes) {
-    const SurfacePoint nearest = search.closest(electrode.position + common + shift_mm * normal(3));
-    electrode.position.setZero();
-    for (int k = 0; k < 3; ++k)
-      electrode.position += nearest.weights[k] * skin.nodes[skin.triangles[nearest.triangle][k]];
-  }
+  for (NamedPoint& electrode : body.electrodes)
+    electrode.position =
+        search.closest(electrode.position + common + shift_mm * normal(3)).position;
   return body;
 }
 

@@ -49,7 +49,11 @@ inline void split_solid(std::span<const Index> corners, std::vector<Tetrahedron>
       {{bottom(0), bottom(1), bottom(2), bottom(3)}, {top(3), top(2), top(1), top(0)}}};
   for (std::size_t k = 0; k < sides; ++k)
     faces[2 + k] = {bottom(k + 1), bottom(k), top(k), top(k + 1)};
+  const std::size_t before = tetrahedra.size();
   split_cell(std::span(faces).first(2 + sides), tetrahedra);
+  // A cell that has collapsed must not vanish, but be refused as a flat tetrahedron is.
+  if (tetrahedra.size() == before)
+    tetrahedra.push_back({corners[0], corners[0], corners[1], corners[2]});
 }
 
 }  // namespace precordia::detail

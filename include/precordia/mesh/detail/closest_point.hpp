@@ -37,6 +37,7 @@ inline Point closest_in_triangle(const Point& p, const std::array<Point, 3>& cor
 struct SurfacePoint {
   Index triangle = -1;
   Point weights = Point::Zero();  ///< barycentric
+  Point position = Point::Zero();
   double distance = std::numeric_limits<double>::infinity();
 };
 
@@ -108,8 +109,9 @@ class SurfaceSearch {
       const Index triangle = group.triangles[member];
       const auto& c = search.corners_[triangle];
       const Point w = closest_in_triangle(point, c);
-      const double distance = (w[0] * c[0] + w[1] * c[1] + w[2] * c[2] - point).norm();
-      if (distance < best.distance) best = {triangle, w, distance};
+      const Point foot = w[0] * c[0] + w[1] * c[1] + w[2] * c[2];
+      const double distance = (foot - point).norm();
+      if (distance < best.distance) best = {triangle, w, foot, distance};
       return true;
     }
     // NOLINTEND(readability-identifier-naming)

@@ -50,14 +50,6 @@ class Resampler {
  private:
   enum class Freedom { patch, seam, none };
 
-  /// Old triangles, or old seams as triangles without area, for new nodes to lie on.
-  struct Support {
-    Support(const std::vector<Point>& nodes, std::vector<Triangle> pieces)
-        : triangles(std::move(pieces)), search(nodes, triangles) {}
-    std::vector<Triangle> triangles;
-    SurfaceSearch search;
-  };
-
   Resampler(const Mesh& surface, const SizeField& size, const Patches& patches)
       : old_(surface), size_(size), now_(surface.nodes, patches.wound(), patches.numbers()) {
     std::map<Edge, std::vector<Triangle>> pieces;
@@ -66,8 +58,7 @@ class Resampler {
     for (const Edge& edge : now_.edges()) {
       if (now_.is_seam(edge)) pieces[support_of(edge)].push_back({edge[0], edge[1], edge[1]});
     }
-    for (auto& [key, triangles] : pieces)
-      supports_.try_emplace(key, surface.nodes, std::move(triangles));
+    for (auto& [key, triangles] : pieces) supports_.try_emplace(key, surface.nodes, triangles);
     for (Index node = 0; node < count(now_.nodes); ++node) {
       sizes_.push_back(now_.fans[node].empty() ? 0 : size(now_.nodes[node]));
       freedom_.push_back(freedom_of(node));
@@ -99,10 +90,7 @@ class Resampler {
   [[nodiscard]] Point projected(const Point& point, const Edge& edge) const {
     const auto support = supports_.find(support_of(edge));
     if (support == supports_.end()) return point;
-    const SurfacePoint nearest = support->second.search.closest(point);
-    const auto [a, b, c] = support->second.triangles[nearest.triangle];
-    return nearest.weights[0] * old_.nodes[a] + nearest.weights[1] * old_.nodes[b] +
-           nearest.weights[2] * old_.nodes[c];
+    return support->second.closest(point).position;
   }
 
   /// Over the length wanted.
@@ -269,7 +257,8 @@ class Resampler {
   const Mesh& old_;
   const SizeField& size_;
   EditableSurface now_;
-  std::map<Edge, Support> supports_;
+  // Old triangles, or old seams as triangles without area, for new nodes to lie on.
+  std::map<Edge, SurfaceSearch> supports_;
   std::vector<double> sizes_;
   std::vector<Freedom> freedom_;
 };

@@ -1,8 +1,11 @@
 #pragma once
 
 #include <utility>
+#include <vector>
 
+#include "precordia/mesh/detail/boundary.hpp"
 #include "precordia/anatomy/detail/heart_surfaces.hpp"
+#include "precordia/mesh/detail/closest_point.hpp"
 #include "precordia/meshing/anatomy.hpp"
 
 namespace precordia::detail {
@@ -19,6 +22,17 @@ inline Mesh with_tagged_surfaces(Mesh heart, const HeartSurfaces& surfaces) {
     heart.triangle_tags.resize(heart.triangles.size(), tag);
   }
   return heart;
+}
+
+/// Gives each triangle of a torso's cavity that has the tag `plain` the tag of the heart's nearest.
+inline void tag_cavity_like(const Mesh& heart, int plain, Mesh& torso) {
+  const SurfaceSearch search(heart.nodes, heart.triangles);
+  const std::vector<char> skin = on_outermost_piece(torso.nodes, torso.triangles);
+  for (Index t = 0; t < count(torso.triangles); ++t) {
+    if (torso.triangle_tags[t] != plain || skin[torso.triangles[t][0]] != 0) continue;
+    torso.triangle_tags[t] =
+        heart.triangle_tags[search.closest(centroid(torso.nodes, torso.triangles[t])).triangle];
+  }
 }
 
 }  // namespace precordia::detail

@@ -193,9 +193,7 @@ class CaseFit {
     MeasuredLeads leads = measured_leads(given_.beat.names, names_of(inputs_.electrodes),
                                          file_.string(), given_.is_map);
     BeatTarget target(given_.beat, given_.measurements, leads);
-    const Communicator alone(MPI_COMM_SELF);
-    alone.on_warning([](const std::string&) {});  // the run of the fitted case gives them
-    const Heart heart = placed_heart(std::move(inputs_.heart), given, 0, alone);
+    const Heart heart = silent_heart(std::move(inputs_.heart), given);
     if (torso.follow && given.motion)
       inputs_.torso = following(inputs_.torso, heart, torso.params.interface);
     Tissue tissue = given.tissue;

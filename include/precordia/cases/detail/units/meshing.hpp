@@ -77,8 +77,8 @@ inline void write_demo(const OutputFolder& folder) {
 }
 
 /// `heart` is the closed surface that was given, or else has been meshed already.
-inline Anatomy mesh_closed_surfaces(const MeshingCase& given, Mesh heart) {
-  if (given.skin.empty()) return {.heart = mesh_heart(heart, given.sizes.heart)};
+inline Anatomy mesh_closed_surfaces(const MeshingCase& given, Mesh heart, const Warn& warn) {
+  if (given.skin.empty()) return {.heart = mesh_heart(heart, given.sizes.heart, warn)};
   AnatomySurfaces surfaces{std::move(heart), read_surface(given, given.skin)};
   for (const auto& [tag, path] : given.organs)
     surfaces.organs.push_back({read_surface(given, path), tag});
@@ -94,7 +94,8 @@ inline void write_demo(const OutputFolder& /*folder*/) {
   refuse_without("Gmsh", "libgmsh-dev", "meshing", "the demo");
 }
 
-inline Anatomy mesh_closed_surfaces(const MeshingCase& /*given*/, const Mesh& /*heart*/) {
+inline Anatomy mesh_closed_surfaces(const MeshingCase& /*given*/, const Mesh& /*heart*/,
+                                    const Warn& /*warn*/) {
   refuse_without("Gmsh", "libgmsh-dev", "meshing", "meshing a closed surface");
 }
 
@@ -118,7 +119,7 @@ inline Anatomy mesh_files(const MeshingCase& given, const Warn& warn) {
   if (!given.heart.empty()) {
     Mesh surface = read_surface(given, given.heart);
     if (!given.heart_tags.empty()) read_triangle_tags(given.heart_tags, surface);
-    return mesh_closed_surfaces(given, std::move(surface));
+    return mesh_closed_surfaces(given, std::move(surface), warn);
   }
   const auto read_all = [&given](const std::vector<std::filesystem::path>& paths) {
     std::vector<Mesh> parts;
@@ -129,10 +130,10 @@ inline Anatomy mesh_files(const MeshingCase& given, const Warn& warn) {
   Mesh heart = given.image.empty()
                    ? mesh_heart(WallSurfaces{read_all(given.epicardium), read_all(given.lv),
                                              read_all(given.rv)},
-                                given.sizes.heart)
+                                given.sizes.heart, warn)
                    : mesh_image(given, warn);
   return given.skin.empty() ? Anatomy{std::move(heart)}
-                            : mesh_closed_surfaces(given, std::move(heart));
+                            : mesh_closed_surfaces(given, std::move(heart), warn);
 }
 
 }  // namespace detail

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "precordia/core/detail/hermite.hpp"
 #include "precordia/meshing/detail/image/slice_shifts.hpp"
 
 namespace precordia::detail {
@@ -88,7 +89,7 @@ class SliceStack {
       const VoxelField rise = b - a;
       const VoxelField start = has(below - 1) ? VoxelField((b - outlines[below - 1]) / 2) : rise;
       const VoxelField end = has(below + 2) ? VoxelField((outlines[below + 2] - a) / 2) : rise;
-      return a + t * rise + t * (1 - t) * ((1 - t) * (start - rise) - t * (end - rise));
+      return hermite(a, rise, start, end, t);
     }
     if (!has(below) && !has(below + 1)) return {};
     // A part's last slice stands for half a spacing more, as a flat base or as a paraboloid of the

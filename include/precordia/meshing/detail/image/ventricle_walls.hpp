@@ -54,8 +54,8 @@ class VentricleWalls {
 
   [[nodiscard]] bool grows_rv_wall() const { return grows_rv_wall_; }
 
-  [[nodiscard]] Mesh mesh(double size) const {
-    Mesh mesh = stuffed(grid_, muscle_, size, "the heart meshed from " + name_);
+  [[nodiscard]] Mesh mesh(double size, const Warn& warn) const {
+    Mesh mesh = stuffed(grid_, muscle_, size, "the heart meshed from " + name_, warn);
     tag_walls(mesh,
               [this](const Point& centre, const Point& normal) { return face_at(centre, normal); });
     return transformed(std::move(mesh), to_world_);

@@ -15,7 +15,7 @@ namespace precordia::detail {
 
 /// Meshes the part of a grid where a blurred fraction is over a half. Lengths are in voxels.
 inline Mesh stuffed(const VoxelGrid& grid, const VoxelField& fraction, double size,
-                    std::string name) {
+                    std::string name, const Warn& warn) {
   constexpr float rise = 2.5F;  // the width of an edge that is blurred by one voxel
   const VoxelMask inside = fraction > 0.5F;
   const VoxelField level =
@@ -23,12 +23,13 @@ inline Mesh stuffed(const VoxelGrid& grid, const VoxelField& fraction, double si
   return stuffed({.level = [&](const Point& point) { return grid.sample(level, point); },
                   .bounds = {Point::Zero(), Point(grid.size.cast<double>() - 1)},
                   .size = size},
-                 std::move(name), myocardium_tag);
+                 std::move(name), myocardium_tag, warn);
 }
 
 /// A smooth mesh of a heart that is made of voxels of `step` mm. Its triangles have the tags of the
 /// nearest old ones.
-inline Mesh without_steps(const Mesh& heart, double step, double size, std::string name) {
+inline Mesh without_steps(const Mesh& heart, double step, double size, std::string name,
+                          const Warn& warn) {
   constexpr double most_samples = 220;  // along the diagonal
   constexpr double blur = 0.55;         // in steps; more would open a wall that is one voxel thick
   const std::vector<Triangle> boundary = boundary_triangles(heart);
@@ -46,7 +47,8 @@ inline Mesh without_steps(const Mesh& heart, double step, double size, std::stri
   for (Index voxel = 0; voxel < grid.voxels(); ++voxel)
     inside[voxel] = winding(to_world * grid.centre(voxel)) > 0.5 ? 1 : 0;
   const VoxelField fraction = grid.smoothed(inside, std::max(0.8, blur * step / spacing));
-  Mesh smooth = transformed(stuffed(grid, fraction, size / spacing, std::move(name)), to_world);
+  Mesh smooth =
+      transformed(stuffed(grid, fraction, size / spacing, std::move(name), warn), to_world);
   const std::vector<int> tags = tags_of(heart, boundary, {});
   const SurfaceSearch search(heart.nodes, boundary);
   for (Index t = 0; t < count(smooth.triangles); ++t) {

@@ -109,7 +109,7 @@ class OpenWalls {
 
   [[nodiscard]] const Mesh& surface() const { return all_; }
 
-  [[nodiscard]] Mesh mesh(double size) const {
+  [[nodiscard]] Mesh mesh(double size, const Warn& warn) const {
     const WindingNumber winding(all_.nodes, all_.triangles);
     const SurfaceSearch search(all_.nodes, all_.triangles);
     ImplicitSolid solid{.size = size};
@@ -123,7 +123,7 @@ class OpenWalls {
           std::abs(side) * wall + (side > 0.4 ? std::max(0.0, distance - 1.5 * wall) : 0);
       return std::copysign(std::min(distance, to_gap), side);
     };
-    Mesh mesh = stuffed(solid, "the heart meshed from " + all_.name, myocardium_tag);
+    Mesh mesh = stuffed(solid, "the heart meshed from " + all_.name, myocardium_tag, warn);
     tag_walls(mesh, [&](const Point& centre, const Point& normal) {
       const SurfacePoint nearest = search.closest(centre);
       const double facing =

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
@@ -194,7 +195,7 @@ class Stuffing {
 };
 
 /// The largest piece of a solid, with one tag, and its boundary as untagged triangles.
-inline Mesh stuffed(const ImplicitSolid& solid, std::string name, int tag) {
+inline Mesh stuffed(const ImplicitSolid& solid, std::string name, int tag, const Warn& warn = {}) {
   Mesh mesh = Stuffing(solid).mesh();
   mesh.name = std::move(name);
   if (mesh.tetrahedra.empty())
@@ -207,6 +208,13 @@ inline Mesh stuffed(const ImplicitSolid& solid, std::string name, int tag) {
     volumes[piece[e]] += signed_volume(mesh.nodes, mesh.tetrahedra[e]);
   }
   const auto largest = std::ranges::max_element(volumes) - volumes.begin();
+  constexpr double largest_speck = 0.005;  // of the volume
+  const double lost = 1 - volumes[largest] / std::accumulate(volumes.begin(), volumes.end(), 0.0);
+  if (lost > largest_speck)
+    or_silent(warn)(
+        text(mesh.name, ": falls into pieces, and only the largest is kept. The others have ",
+             rounded(100 * lost, 2),
+             "% of the volume. If they belong to it, give a smaller size, or join them to it."));
   for (const Index number : piece) mesh.tetrahedron_tags.push_back(number == largest ? tag : 0);
   return extracted(mesh, mesh.name, [](int found) { return found != 0; });
 }
