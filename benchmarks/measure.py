@@ -1,4 +1,4 @@
-"""Reproduces the figures of docs/performance.md and the long runs of docs/validation.md.
+"""Reproduces the figures of docs/performance.md, and the long runs of the other docs.
 
 Usage: measure.py REFERENCE_DIR [SECTION...]
 
@@ -34,6 +34,10 @@ os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1"
 
 def rmse(ours: np.ndarray, reference: np.ndarray) -> float:
     return float(np.mean(np.linalg.norm(ours - reference, axis=0) / np.linalg.norm(reference, axis=0)))
+
+
+def correlations(ours: np.ndarray, reference: np.ndarray) -> list[float]:
+    return [float(np.corrcoef(a, b)[0, 1]) for a, b in zip(ours.T, reference.T)]
 
 
 class Run:
@@ -275,11 +279,56 @@ def generic() -> None:
         print(f"{name}: axis {own.summary['measurements']['frontal_axis_degrees']:.0f}°")
         for kind, settings in (("torso", [electrodes]), ("electrodes", [skin, "torso.electrodes=auto"]), ("both", [])):
             run = generic_run(heart, "torso.conductivity=0.2", *settings)
-            correlation = np.mean([np.corrcoef(a, b)[0, 1] for a, b in zip(own.leads().T, run.leads().T)])
+            correlation = np.mean(correlations(run.leads(), own.leads()))
             true, found = ({row[0]: np.array(row[1:], float) for row in np.loadtxt(path, str, delimiter=",", skiprows=1)}
                            for path in (data / name / "electrodes.csv", run.folder / "generic_electrodes.csv"))
             apart = np.mean([np.linalg.norm(true[f"V{k}"] - found[f"V{k}"]) for k in range(1, 7)])
             print(f"  generic {kind}: r = {correlation:.3f}, rmse {rmse(run.leads(), own.leads()):.0%}, chest electrodes {apart:.0f} mm off", flush=True)
+
+
+def images() -> None:
+    """Known hearts as CT and as shifted 10 mm slices, in a generic torso through fixed electrodes."""
+    demo, subject = Path(tempfile.mkdtemp(dir=SCRATCH.name)), REFERENCE / "data" / "subject"
+    subprocess.run([PROGRAM, "demo", "--out", demo], capture_output=True, check=True)
+    for name, heart in (("subject", subject / "heart_2mm.msh"), ("built-in", demo / "heart.msh")):
+        electrodes, result = f"torso.electrodes={heart.parent / 'electrodes.csv'}", Path(SCRATCH.name) / "scanned.msh"
+        true = generic_run(heart, electrodes).leads()
+        for thickness, seed in ((1, 0), (10, 1), (10, 2), (10, 3), (10, 4)):
+            error = float(subprocess.check_output([ROOT / "build" / "bin" / "precordia_scan", heart, result, str(thickness), str(seed)]))
+            leads = generic_run(result, electrodes).leads()
+            each = correlations(leads, true)
+            print(f"{name}, {thickness} mm: volume {error:+.1%}, r = {np.mean(each):.3f}, least {min(each):.2f} in lead {np.argmin(each) + 1}, "
+                  f"all leads as one {np.corrcoef(leads.ravel(), true.ravel())[0, 1]:.3f}", flush=True)
+
+
+def fits() -> None:
+    """Fits to beats whose truth is known, with other fibres, speeds and electrodes than the fit has, and noise."""
+    data, scratch, generator = REFERENCE / "data", Path(SCRATCH.name), np.random.default_rng(1)
+    case, unseen = REFERENCE / "cases" / "subject_fit.toml", f"torso.electrodes={data / 'paced' / 'map_electrodes.csv'}"
+    common = [f"heart.mesh={data / 'subject' / 'heart_4mm.msh'}", "output.maps=0"]
+    standard, others = (np.loadtxt(path, str, delimiter=",", skiprows=1) for path in (data / "subject" / "electrodes.csv", data / "paced" / "map_electrodes.csv"))
+    for conduction, (speeds, layer, helix) in itertools.product(("normal", "lbbb", "rbbb"), (([0.7, 0.4, 0.25], 1.4, 75), ([0.6, 0.5, 0.35], 1, 45), ([0.55, 0.4, 0.3], 1.2, 70))):
+        moves = generator.normal(size=(len(standard), 3))
+        moved = np.column_stack([standard[:, 0], standard[:, 1:].astype(float) + 10 * moves / np.linalg.norm(moves, axis=1, keepdims=True)])
+        np.savetxt(scratch / "moved.csv", np.vstack([moved, others]), "%s", ",", header="name,x,y,z", comments="")
+        truth = Run(case, *common, f"torso.electrodes={scratch / 'moved.csv'}", f"heart.conduction={conduction}", f"heart.velocity={speeds}",
+                    f"heart.fast_layer.velocity={layer}", f"heart.fibre_angles.helix_endo={helix}", "time.end=600", ranks=2)
+        header = (truth.folder / "ecg.csv").read_text().split()[0]
+        noisy = truth.leads() + generator.normal(0, 0.015, truth.leads().shape)
+        np.savetxt(scratch / "noisy.csv", np.column_stack([np.arange(len(noisy)), noisy]), "%g", ",", header=header, comments="")
+        out = Path(tempfile.mkdtemp(dir=scratch))
+        flags = [word for setting in common for word in ("--set", setting)]
+        subprocess.run(["mpirun", "-n", "2", PROGRAM, "fit", case, "--ecg", scratch / "noisy.csv", "--out", out, *flags], capture_output=True, check=True)
+        summary, spread = json.loads((out / "fit.json").read_text()), np.genfromtxt(out / "spread.csv", delimiter=",", names=True)
+        offset = round(summary["offset_ms"])
+        print(f"{conduction}, fitted as {summary['conduction']}:", end="")
+        for kind in ("activation", "repolarisation"):
+            errors = spread[f"{kind}_ms"] + offset - truth.field(f"{kind}_time")[spread["node"].astype(int)]
+            print(f" {kind} {np.sqrt(np.mean(errors**2)):.1f} ms, {np.mean(abs(errors) <= spread[f'{kind}_spread_ms']):.0%} inside;", end="")
+        true, found = (np.loadtxt(run.folder / "potentials.csv", delimiter=",", skiprows=1)[max(0, first):, -len(others):][:500]
+                       for run, first in ((truth, offset), (Run(out / "fitted.toml", unseen, "time.end=600"), -offset)))
+        true, found = (values - values.mean(axis=1, keepdims=True) for values in (true, found))
+        print(f" unseen electrodes {rmse(found, true):.0%}, r = {np.mean(correlations(found, true)):.3f}", flush=True)
 
 
 def kernels() -> None:
@@ -290,7 +339,7 @@ def kernels() -> None:
 
 
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, invariance, resolution, meshes, hearts, generic, pacing, convergence, paper_p2)}
+    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, invariance, resolution, meshes, hearts, generic, images, fits, pacing, convergence, paper_p2)}
     for section in sys.argv[2:] or sections:
         print(f"== {section}", flush=True)
         sections[section]()

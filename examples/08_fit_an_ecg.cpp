@@ -22,7 +22,8 @@ int main(int argc, char** argv) {
     for (int i = 2; i < argc; ++i) anatomy.set(argv[i]);
 
     Case person = anatomy;
-    person.set("heart.velocity", {0.7, 0.4, 0.25}).set("heart.fibre_angles.helix_endo", 75);
+    person.set("heart.velocity", {0.7, 0.4, 0.25}).set("heart.fast_layer.velocity", 1.4);
+    person.set("heart.fibre_angles.helix_endo", 75);
     const CaseResults truth = run_case(person, env.world());
 
     const FitResults fit = fit_case(anatomy.set("fit.ensemble", 5), truth.ecg, env.world());

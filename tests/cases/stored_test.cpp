@@ -90,7 +90,7 @@ TEST_CASE("a stored run resumes to the result that its release gave", "[stored][
     REQUIRE(now.contains(key));
     const bool path = item.value().is_string() && item.value().get<std::string>().starts_with('/');
     // docs/compatibility.md lists the defaults that have been corrected.
-    const Json wanted = key == "/case/heart/fast_layer/velocity" ? Json(1.4) : item.value();
+    const Json wanted = key == "/case/heart/fast_layer/velocity" ? Json(1) : item.value();
     if (key.starts_with("/case") && key != "/case/time/end" && !path) CHECK(now[key] == wanted);
   }
 }

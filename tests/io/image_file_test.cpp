@@ -36,6 +36,19 @@ TEST_CASE("a label image is read in either byte order, with its qform or its sfo
   CHECK(read.warnings.empty());
 }
 
+TEST_CASE("a NIfTI-2 image is read", "[io]") {
+  Reading read;
+  NiftiBytes file(GENERATE(false, true));
+  file.bytes.clear();  // the offsets are those of nifti2.h
+  file.put<std::int32_t>(0, {540}).put<char>(4, {'n', '+', '2', 0, '\r', '\n', 26, '\n'});
+  file.put<std::int16_t>(12, {4, 16}).put<std::int64_t>(16, {3, 2, 3, 2, 1, 1, 1, 1});
+  file.put<double>(104, {1, 1.5, 2, 8}).put<std::int64_t>(168, {544});
+  file.put<std::int32_t>(344, {1, 0}).put<double>(352, {0, 0, 1, 10, 20, 30});
+  file.put<std::int16_t>(544, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11});
+  CHECK(read(file).labels[7] == 7);
+  CHECK(read.corner(file).isApprox(Point(8.5, 16, 38)));
+}
+
 TEST_CASE("an image whose axes are in doubt gives a warning", "[io]") {
   Reading read;
   NiftiBytes file;

@@ -112,6 +112,15 @@ TEST_CASE("a hexahedron's top may run either way, and its fibre goes to all its 
           (detail::centroid(mesh.nodes, mesh.tetrahedra[e]).maxCoeff() < 1));
 }
 
+TEST_CASE("a hexahedron that has collapsed is refused", "[io]") {
+  const Block block(7);
+  const Scratch scratch;
+  scratch.write("a.pts", "27\n" + block.points());
+  scratch.write("a.elem", "9\n" + block.cells({hexahedron}, 0, [](int) { return "Hx"; }) +
+                              "Hx 0 0 1 1 0 0 1 1\n");
+  CHECK_THROWS_AS(detail::validated(read_mesh(scratch / "a.pts")), InputError);
+}
+
 TEST_CASE("a hanging node is refused", "[io]") {
   const Block block(7);
   const Scratch scratch;

@@ -56,6 +56,17 @@ TEST_CASE("a wall that is thinner than the longest edges has no holes", "[lattic
             2e-4 * std::pow(detail::mean_edge_length(wall.nodes, t), 3));
 }
 
+TEST_CASE("the loss of a solid's smaller piece is reported", "[lattice]") {
+  std::string warning;
+  const Mesh larger = detail::stuffed(
+      {.level =
+           [](const Point& p) { return std::min(p.norm() - 10, (p - Point(20, 0, 0)).norm() - 5); },
+       .bounds = {Point::Constant(-11), Point::Constant(26)}},
+      "two balls", 1, [&](const std::string& said) { warning = said; });
+  CHECK(support::volume_of(larger) == Approx(4 * std::numbers::pi / 3 * 1000).epsilon(0.01));
+  CHECK_THAT(warning, says("The others have 11% of the volume"));
+}
+
 TEST_CASE("the winding number of a box without its lid is that of the five other faces",
           "[lattice]") {
   const Mesh box = slab({10, 10, 10}, 1);

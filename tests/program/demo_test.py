@@ -1,10 +1,13 @@
 """The demo's normal beat, and the example diseases against it."""
 
+import json
+import math
 import shutil
 import statistics
+import struct
 import unittest
 
-from support import EXAMPLES, LEADS, ProgramTest, Run, call
+from support import EXAMPLES, LEADS, ProgramTest, Run, call, mean_rmse
 
 
 class Demo(ProgramTest):
@@ -26,6 +29,19 @@ class Demo(ProgramTest):
         for name in "potentials.csv ecg.svg ecg.hea report.html bspm.xdmf bspm.h5 heart.xdmf heart.h5".split():
             self.assertGreater((self.normal.folder / name).stat().st_size, 100)
 
+    def test_the_beat_is_the_same_without_tags(self):
+        # Precordia knows its own tags by the muscle's, 10. Each tetrahedron's row is its number, two tags and four nodes.
+        mesh = bytearray((self.normal.folder / "heart.msh").read_bytes())
+        at = mesh.index(b"\n", mesh.index(b"$Elements\n") + 10) + 1
+        while (block := struct.unpack_from("<3i", mesh, at))[0] != 4:
+            at += 12 + block[1] * 4 * (4 + block[2])
+        for row in range(block[1]):
+            struct.pack_into("<i", mesh, at + 16 + row * 4 * (5 + block[2]), 7)
+        (foreign := self.fresh() / "heart.msh").write_bytes(mesh)
+        self.assertEqual(list(json.loads(call("info", foreign, "--json").stdout)["tetrahedron_tags"]), ["7"])
+        tagged, untagged = (self.quick("eikonal", "time.end=90", *settings) for settings in ([], [f"heart.mesh={foreign}", "heart.surfaces={}"]))
+        self.assertLess(mean_rmse(tagged.ecg, untagged.ecg), 0.02)
+
     def test_left_bundle_branch_block(self):
         found = self.example("lbbb").measurements
         v1, v6 = found["leads"]["V1"], found["leads"]["V6"]
@@ -40,14 +56,22 @@ class Demo(ProgramTest):
         run = self.example("rbbb", "time.end=240")
         v1 = run.ecg["V1"][:160]
         self.assertGreater(run.measurements["qrs_duration_ms"], 110)
-        # The QRS ends as the muscle runs out. Its last half percent, on the rim of the base, gives next to no signal.
-        end = round(run.measurements["qrs_duration_ms"])
-        self.assertLess(end, run.summary["activation"]["last_ms"])
-        for time, least, most in ((end - 10, 0.01, 1), (end, 0, 0.005)):
-            summary = self.quick("eikonal", "heart.conduction=rbbb", f"time.end={time}").summary
-            self.assert_between(summary["activation"]["nodes_never_activated"] / summary["heart_dofs"], least, most)
         self.assertGreater(v1.index(max(v1)), 55)
         self.assertGreater(max(v1), 0.3)
+
+    def test_a_wide_qrs_ends_as_the_muscle_runs_out(self):
+        blocked = "eikonal", "heart.conduction=rbbb", "heart.fast_layer.velocity=1.4"
+        run = self.quick(*blocked, "time.end=240")
+        end = round(run.measurements["qrs_duration_ms"])
+        self.assertLess(end, run.summary["activation"]["last_ms"])
+        # The last half percent, on the rim of the base, gives next to no signal.
+        for time, least, most in ((end - 10, 0.01, 1), (end, 0, 0.005)):
+            summary = self.quick(*blocked, f"time.end={time}").summary
+            self.assert_between(summary["activation"]["nodes_never_activated"] / summary["heart_dofs"], least, most)
+
+    def test_the_t_wave_is_broad(self):
+        size = [math.hypot(*sample) for sample in zip(*(self.normal.ecg[name][150:] for name in LEADS))]
+        self.assert_between(sum(value > max(size) / 2 for value in size), 80, 125)  # ms; two measured men have about 108
 
     def test_anterior_ischaemia(self):
         run = self.example("ischaemia", "time.end=260")

@@ -89,7 +89,7 @@ class Fit(ProgramTest):
     def test_the_origin_of_a_lone_qrs_is_found(self):
         nodes = read_table(self.out / "spread.csv")
         origin = [nodes[axis][max(range(len(nodes["y"])), key=nodes["y"].__getitem__)] for axis in "xyz"]
-        paced = self.run_case(self.case, "heart.model=eikonal", "heart.fibre_angles.helix_epi=-45", f"stimulus=[{{centre={origin},radius=5,start=20}}]", "time.end=240")
+        paced = self.run_case(self.case, "heart.model=eikonal", "heart.fibre_angles.helix_epi=-45", f"stimulus=[{{centre={origin},radius=5,start=20}}]", "time.end=280")
         _, summary, log = self.fit(paced.folder / "ecg.csv", "fit.kind=focal", "fit.ensemble=3", "fit.seed=7", "fit.leave_out=V3", ranks=2)
         self.assertLess(math.dist(summary["origin"], origin), min(10, summary["origin_radius_mm"]))
         self.assertNotIn("V3", summary["leads"])
@@ -105,7 +105,7 @@ class Fit(ProgramTest):
         self.assertLess(lifted.measurements["qrs_duration_ms"], min(120, blocked.measurements["qrs_duration_ms"] - 25))
 
     def test_a_right_block_is_told_from_slow_muscle(self):
-        for conduction, settings in (("rbbb", ["heart.velocity=[0.55,0.35,0.2]", "heart.fast_layer.velocity=1"]), ("normal", ["heart.velocity=[0.32,0.2,0.11]", "heart.fast_layer.velocity=0.6"])):
+        for conduction, settings in (("rbbb", ["heart.velocity=[0.55,0.35,0.2]", "heart.fast_layer.velocity=1"]), ("normal", ["heart.velocity=[0.28,0.18,0.1]", "heart.fast_layer.velocity=0.5"])):
             with self.subTest(conduction):
                 wide = self.run_case(self.case, "heart.model=eikonal", f"heart.conduction={conduction}", "time.end=260", *settings)
                 self.assertGreater(wide.measurements["qrs_duration_ms"], 140)

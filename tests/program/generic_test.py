@@ -14,8 +14,7 @@ from support import LEADS, REFERENCE, ProgramTest, call, mean_rmse
 
 DATA = REFERENCE / "data"
 LABELS = "lv=3,rv=1,myocardium=2"
-# With the default fast layer, small hearts have a QRS of under 70 ms: see docs/validation.md.
-CASE = "[heart]\nmesh = 'heart.msh'\nmodel = 'eikonal'\nfast_layer.velocity = 1\n[torso]\nmesh = 'auto'\n[time]\nend = 460\n[output]\nmaps = 0\nheart = 0\n"
+CASE = "[heart]\nmesh = 'heart.msh'\nmodel = 'eikonal'\n[torso]\nmesh = 'auto'\n[time]\nend = 460\n[output]\nmaps = 0\nheart = 0\n"
 needs_reference = unittest.skipUnless(REFERENCE.name, "needs the reference data")
 
 
@@ -127,15 +126,11 @@ class Generic(ProgramTest):
         self.assertLess(statistics.mean(math.dist(true[name], found[name]) for name in LEADS[6:]), 20)
 
     @needs_reference
-    def test_other_groups_hearts_give_an_ecg(self):
+    def test_other_groups_hearts_read_as_normal(self):
         self.assert_normal_beat(self.run_case(self.meshed("--image", DATA / "segmentation" / "whole_heart.nii.gz", "--labels", "lv=3,rv=5,myocardium=1")))
+        self.assert_normal_beat(self.run_case(self.case, f"heart.mesh={DATA / 'four_chamber' / 'heart.msh'}", "heart.tags=[30,31]"))
         wpw = self.meshed("--heart", DATA / "wpw" / "ventricles.ply", "--heart-size", 3)
-        for case, *settings in ((self.case, f"heart.mesh={DATA / 'four_chamber' / 'heart.msh'}", "heart.tags=[30,31]"), (wpw, f"torso.electrodes={DATA / 'wpw' / 'electrodes.csv'}")):
-            run = self.run_case(case, *settings, "heart.fast_layer={}")
-            self.assertEqual(run.summary["warnings"], [])
-            self.assert_between(run.measurements["qrs_duration_ms"], 70, 110)
-            self.assert_between(run.measurements["frontal_axis_degrees"], -30, 90)
-            self.assert_between(run.measurements["leads"]["V5"]["r_mv"], 0.8, 2.2)
+        self.assert_normal_beat(self.run_case(wpw, f"torso.electrodes={DATA / 'wpw' / 'electrodes.csv'}"))
 
     @needs_reference
     def test_a_left_ventricle_from_open_surfaces_in_an_odd_unit(self):

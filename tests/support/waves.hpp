@@ -10,7 +10,7 @@ inline precordia::Stimulus planar_stimulus(double depth = 1.5, double start = 0)
   return {.zone = {.box = precordia::Box{{-1, -99, -99}, {depth, 99, 99}}}, .start = start};
 }
 
-/// Speeds in m/s that differ threefold, which tries a mesh hard.
+/// Speeds in m/s that differ threefold, which tries a mesh harder than the defaults do.
 inline constexpr precordia::Velocity unequal_speeds{0.6, 0.4, 0.2};
 
 /// The fibres that put their axis number k along x.

@@ -14,7 +14,8 @@ namespace precordia {
 /// One current is added for ischaemia, I_KATP = g_katp (V - E_K); it is off by default.
 /// Currents, fluxes and constants have the paper's names. A gate's rate is 1 / tau.
 struct Ttp06 {
-  /// `graded` varies I_to across the wall, and I_Ks across the wall and from apex to base.
+  /// `graded` varies I_to across the wall, and I_Ks across the wall and from apex to base. It
+  /// has less I_CaL, I_Kr and I_K1 than the published cells.
   enum class Type { graded, epi, endo, m };
   struct Params {
     Type type = Type::graded;
@@ -59,7 +60,11 @@ struct Ttp06 {
     } else if (params.type == Type::graded) {
       // The stock endocardial cell recovers before the epicardial one, which inverts the T wave.
       // More I_Ks towards the epicardium and the apex puts recovery in the order seen in people.
-      g_ks *= std::pow(0.65, 1 - site.transmural) * std::pow(2.0, 0.5 - site.apicobasal);
+      g_ks *= 1.25 * std::pow(0.9, 1 - site.transmural) * std::pow(3.3, 0.5 - site.apicobasal);
+      // The stock action potential is so square that its T wave is half as wide as people's.
+      g_cal *= 0.65;
+      g_kr *= 0.7;
+      g_k1 *= 0.4;
       g_to = std::lerp(0.073, 0.294, site.transmural);
     }
     return cell;

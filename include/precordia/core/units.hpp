@@ -34,8 +34,8 @@ using Extracellular = Conductivity<Domain::extracellular>;
 /// Conduction speeds along fibre, sheet and sheet normal, in m/s.
 struct Velocity {
   double fibre = 0.6;
-  double sheet = 0.4;
-  double normal = 0.2;
+  double sheet = 0.45;
+  double normal = 0.3;
 
   [[nodiscard]] Eigen::Array3d array() const { return {fibre, sheet, normal}; }
 };

@@ -4,6 +4,7 @@
 #include <array>
 #include <optional>
 #include <ranges>
+#include <span>
 #include <vector>
 
 #include "precordia/anatomy/heart.hpp"
@@ -18,32 +19,35 @@ inline bool is_blocked(std::optional<Ventricle> branch, Conduction conduction) {
   return branch && conduction == (branch == Ventricle::left ? Conduction::lbbb : Conduction::rbbb);
 }
 
-}  // namespace detail
+/// An early site, in coordinates that mean the same in every heart.
+struct NamedSite {
+  const char* name;
+  Location location;
+  double start;  ///< ms
+};
 
-/// Collective. The sites that fire first in a human heart, after Durrer et al. (Circulation 41:899,
-/// 1970). They fire every `period` ms, or once if that is 0.
-inline std::vector<Stimulus> early_sites(const Heart& heart,
-                                         Conduction conduction = Conduction::normal,
-                                         double period = 0) {
-  struct Site {
-    const char* name;
-    Location location;
-    double start;
-  };
-  // Within the areas that they describe, these places give a normal axis on hearts of very
-  // different build.
-  const std::array<Site, 5> sites{{
-      {"left septal", {Ventricle::left, 0.75, 0, 0, true}, 0},
-      {"left anterior paraseptal", {Ventricle::left, 0.85, 0, 55, false}, 0},
-      {"left posterior paraseptal", {Ventricle::left, 0.45, 0, -55, false}, 5},
-      {"right anterior", {Ventricle::right, 0.7, 0, 40, false}, 10},
-      {"right septal", {Ventricle::right, 0.3, 0, -10, true}, 15},
-  }};
-  detail::anatomy_of(heart).review_unit(detail::ventricles_size);
-  const detail::Ventricles& ventricles = detail::anatomy_of(heart).ventricles(
-      "placing the early sites (a stimulus can be listed instead)");
+/// They were chosen on a family of hearts, starting from the areas that Durrer et al. (Circulation
+/// 41:899, 1970) found to fire first: see docs/validation.md.
+inline constexpr std::array<NamedSite, 8> usual_sites{{
+    {"left septal", {Ventricle::left, 0.42, 0, 0, true}, 3},
+    {"left anterior", {Ventricle::left, 0.85, 0, 94, false}, 0},
+    {"left posterior paraseptal", {Ventricle::left, 0.76, 0, -27, true}, 3},
+    {"left anterolateral", {Ventricle::left, 0.6, 0, 105, false}, 15},
+    {"left posterolateral", {Ventricle::left, 0.6, 0, -113, false}, 18},
+    {"right free wall", {Ventricle::right, 0.45, 0, 5, false}, 17},
+    {"right septal", {Ventricle::right, 0.39, 0, 16, true}, 12},
+    {"right basal", {Ventricle::right, 0.82, 0, -25, false}, 9},
+}};
+
+/// Collective. A stimulus for each site that this heart has, unless it is blocked.
+inline std::vector<Stimulus> stimuli_at(const Heart& heart, std::span<const NamedSite> sites,
+                                        Conduction conduction = Conduction::normal,
+                                        double period = 0) {
+  anatomy_of(heart).review_unit(ventricles_size);
+  const Ventricles& ventricles =
+      anatomy_of(heart).ventricles("placing the early sites (a stimulus can be listed instead)");
   // A site must hold a node, however coarse the mesh.
-  const double size = detail::element_size(heart.mesh());
+  const double size = element_size(heart.mesh());
   const auto radius = [&](const Location& location) {
     constexpr double usual = 4;  // mm
     if (1.2 * size <= usual) return usual;
@@ -54,14 +58,14 @@ inline std::vector<Stimulus> early_sites(const Heart& heart,
     return std::max({usual, 0.75 * size, nearest});
   };
   std::vector<Stimulus> stimuli;
-  for (const Site& site : sites) {
+  for (const NamedSite& site : sites) {
     const bool left = site.location.ventricle == Ventricle::left;
-    if (detail::is_blocked(site.location.ventricle, conduction) || (!left && !ventricles.has_right))
+    if (is_blocked(site.location.ventricle, conduction) || (!left && !ventricles.has_right))
       continue;
     stimuli.push_back({.zone = {.sphere = Sphere{site.location, radius(site.location)}},
                        .start = site.start,
                        .period = period,
-                       .label = detail::text("the ", site.name, " site")});
+                       .label = text("the ", site.name, " site")});
   }
   if (stimuli.empty()) {
     throw InputError(heart.mesh().name +
@@ -69,6 +73,16 @@ inline std::vector<Stimulus> early_sites(const Heart& heart,
                      "List a stimulus.");
   }
   return stimuli;
+}
+
+}  // namespace detail
+
+/// Collective. The sites that fire first in a human heart. They fire every `period` ms, or once if
+/// that is 0.
+inline std::vector<Stimulus> early_sites(const Heart& heart,
+                                         Conduction conduction = Conduction::normal,
+                                         double period = 0) {
+  return detail::stimuli_at(heart, detail::usual_sites, conduction, period);
 }
 
 namespace detail {

@@ -18,8 +18,8 @@ struct FastLayer {
   /// The share of the wall that it fills, where that is more than `thickness`. A thick wall, as
   /// images give it, takes in the trabeculae and papillary muscles that carry the network.
   double share = 0.2;
-  double velocity = 1.4;  ///< m/s
-  double height = 0.9;    ///< the apicobasal coordinate at which it ends
+  double velocity = 1;  ///< m/s
+  double height = 0.9;  ///< the apicobasal coordinate at which it ends
 
   bool operator==(const FastLayer& other) const = default;
 };

@@ -78,8 +78,11 @@ inline bool is_at_default(const std::string& pointer,
 
 /// Whether a value was a key's default in an earlier release, and has since been corrected.
 inline bool is_former_default(const std::string& pointer, const Json& value) {
-  return (pointer == "/heart/fast_layer/velocity" && value == 2) ||
-         (pointer == "/heart/prepace/period" && value == 800);
+  const Json former{{"/heart/fast_layer/velocity", 2},
+                    {"/heart/prepace/period", 800},
+                    {"/heart/velocity/1", 0.4},
+                    {"/heart/velocity/2", 0.2}};
+  return former.contains(pointer) && former[pointer] == value;
 }
 
 /// Refuses a checkpoint of another case, and names the first setting that differs. A key that the

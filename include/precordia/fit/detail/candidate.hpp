@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <ranges>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -37,16 +39,15 @@ struct FitGround {
         kinds(kinetics_of(given.cell), myocardium.regions(), given.propagation),
         signals(myocardium, channels.reciprocal_potentials(), sites, family, given.target) {}
 
-  /// The early sites that a block leaves, with the times at which the usual beat reaches them. A
-  /// real network is quicker than the fast layer, so the times are shortened.
-  [[nodiscard]] std::vector<std::pair<Index, EarlySite>> sites_under(Conduction conduction) {
-    constexpr double shortening = 0.75, latest = 60;  // the second in ms
-    if (usual_times_.size() == 0) usual_times_ = usual_times();
+  /// The early sites that a block leaves, with the times at which the expected beat reaches them.
+  [[nodiscard]] std::vector<std::pair<Index, EarlySite>> sites_under(
+      Conduction conduction, Onsets onsets = Onsets::durrer) {
+    if (!expected_times_.contains(onsets)) expected_times_[onsets] = expected_times(onsets);
     std::vector<std::pair<Index, EarlySite>> left;
     for (Index s = 0; s < count(sites.early_sites); ++s) {
-      const double time = usual_times_[sites.early_unknowns[s]];
       if (is_blocked(sites.early_sites[s].branch, conduction)) continue;
-      left.emplace_back(s, sites.early_sites[s]).second.start = shortening * std::min(time, latest);
+      left.emplace_back(s, sites.early_sites[s]).second.start =
+          expected_times_[onsets][sites.early_unknowns[s]];
     }
     return left;
   }
@@ -65,25 +66,33 @@ struct FitGround {
     return std::max(1.0, element_size(given.heart.mesh()) / given.propagation.velocity->fibre);
   }
 
-  [[nodiscard]] Vector usual_times() {
+  /// Five sites are too few for a normal QRS, so their times are shortened. The usual ones are
+  /// enough, and many small spheres that fire at their times would hasten the wave.
+  [[nodiscard]] Vector expected_times(Onsets onsets) {
+    constexpr double shortening = 0.75, lengthening = 1.15, latest = 60;  // the last in ms
+    if (onsets == Onsets::durrer) return shortening * times_from(durrer_sites).cwiseMin(latest);
+    return lengthening * times_from(usual_sites).cwiseMin(latest);
+  }
+
+  [[nodiscard]] Vector times_from(std::span<const NamedSite> first) {
     const TravelMetric metric(myocardium, SpeedMap(myocardium, setting.propagation, kinds), true);
     EikonalSolver solver(metric, false);
-    const Stimulation usual(myocardium, early_sites(setting.heart));
-    for (const Stimulation::Site& site : usual.sites()) {
+    const Stimulation stimulation(myocardium, stimuli_at(setting.heart, first));
+    for (const Stimulation::Site& site : stimulation.sites()) {
       for (const Index i : site.unknowns) solver.offer(i, site.stimulus.start);
     }
     solver.solve();
     return Eigen::Map<const Vector>(solver.times().data(), count(solver.times()));
   }
 
-  Vector usual_times_;
+  std::map<Onsets, Vector> expected_times_;
 };
 
 /// A hypothesis with its variables and its wave, in a myocardium that may differ from the ground's.
 /// It refers to both.
 struct Candidate {
   Candidate(FitGround& ground, const Myocardium& myocardium, const Hypothesis& hypothesis)
-      : sites(hypothesis.conduction ? ground.sites_under(*hypothesis.conduction)
+      : sites(hypothesis.conduction ? ground.sites_under(*hypothesis.conduction, hypothesis.onsets)
                                     : decltype(sites)()),
         layout{count(sites), hypothesis.focus.has_value(), count(ground.sites.speed_map.points),
                count(ground.sites.map.points)},

@@ -17,21 +17,32 @@ namespace precordia::detail {
 // What a fit expects of a heart before it has seen the ECG. docs/fitting.md says where it comes
 // from.
 
+/// The beat whose times are expected of the early sites.
+enum class Onsets { durrer, usual };
+
 /// One way in which the beat may start. A fit tries several.
 struct Hypothesis {
   /// Of the early sites; none if the conduction system takes no part.
   std::optional<Conduction> conduction;
   double delay = 0;  ///< ms from the QRS's onset to the first of them
   std::optional<Point> focus;
+  Onsets onsets = Onsets::durrer;
 
   /// Whether a front crosses much of the muscle by itself.
   [[nodiscard]] bool has_large_front() const { return focus || conduction != Conduction::normal; }
 };
 
-// These are expected unless the case gives its own. The early sites stand for the dense part of the
-// Purkinje network, so the fast layer has the speed of its sparse part.
+/// Within the five areas that Durrer et al. (Circulation 41:899, 1970) found to fire first.
+inline constexpr std::array<NamedSite, 5> durrer_sites{{
+    {"left septal", {Ventricle::left, 0.75, 0, 0, true}, 0},
+    {"left anterior paraseptal", {Ventricle::left, 0.85, 0, 55, false}, 0},
+    {"left posterior paraseptal", {Ventricle::left, 0.45, 0, -55, false}, 5},
+    {"right anterior", {Ventricle::right, 0.7, 0, 40, false}, 10},
+    {"right septal", {Ventricle::right, 0.3, 0, -10, true}, 15},
+}};
+
+// These are expected unless the case gives its own.
 inline constexpr Velocity expected_velocity{0.65, 0.5, 0.35};
-inline constexpr double expected_layer_velocity = 1;
 inline constexpr double expected_anisotropy = 3;
 
 /// The currents that set a fitted duration in Ttp06. Its own action potential is squarer than those

@@ -30,7 +30,9 @@ using FitProgress = std::function<void(double fraction)>;
 /// `given` is the conduction that the case insists on.
 inline std::vector<Start> sinus_starts(FitGround& ground, std::optional<Conduction> given) {
   const Conduction conduction = given ? *given : conduction_by_pattern(ground);
-  return {{{conduction}}, {{conduction}, 1, true}};
+  return {{{conduction}},
+          {{conduction}, 1, true},
+          {{.conduction = conduction, .onsets = Onsets::usual}}};
 }
 
 /// Collective. The best places for a focus that are well apart, from trials all over the muscle.

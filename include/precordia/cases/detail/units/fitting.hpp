@@ -204,8 +204,6 @@ class CaseFit {
     propagation.speed_map.reset();
     if (!toml_->has("heart.velocity") || !propagation.velocity)
       propagation.velocity = expected_velocity;
-    if (propagation.fast_layer && !toml_->has("heart.fast_layer.velocity"))
-      propagation.fast_layer->velocity = expected_layer_velocity;
     if (!propagation.prepace) propagation.prepace = {10, prepacing_period(propagation)};
     if (given_.rr && !toml_->has("heart.prepace.period"))
       propagation.prepace->period = std::clamp(std::round(*given_.rr), 600.0, 1500.0);
