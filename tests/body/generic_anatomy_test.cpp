@@ -88,9 +88,9 @@ TEST_CASE("a torso passes through given electrodes, and they are found again on 
   const Heart heart(ventricles(), {}, world);
   const Anatomy made = generic_torso(heart, given);
   CHECK(largest_distance(made.electrodes, given) == 0);
-  const detail::Skin skin(made.torso);
-  for (const NamedPoint& electrode : given)
-    CHECK((skin.closest(electrode.position) - electrode.position).norm() < 2);
+  const detail::SurfaceSearch skin(made.torso.nodes,
+                                   support::tagged_surface(made.torso, skin_tag).triangles);
+  for (const NamedPoint& electrode : given) CHECK(skin.closest(electrode.position).distance < 2);
   CHECK(support::volume_of(made.torso) ==
         Approx(0.92 * 1.15 * 1.05 * support::volume_of(typical().torso)).epsilon(0.06));
   const Electrodes found = place_electrodes(heart, made.torso);
