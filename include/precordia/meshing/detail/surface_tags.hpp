@@ -3,8 +3,8 @@
 #include <utility>
 #include <vector>
 
-#include "precordia/mesh/detail/boundary.hpp"
 #include "precordia/anatomy/detail/heart_surfaces.hpp"
+#include "precordia/mesh/detail/boundary.hpp"
 #include "precordia/mesh/detail/closest_point.hpp"
 #include "precordia/meshing/anatomy.hpp"
 
