@@ -1,3 +1,4 @@
+#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "precordia/cases.hpp"
@@ -93,6 +94,27 @@ TEST_CASE("a stored run resumes to the result that its release gave", "[stored][
     const Json wanted = key == "/case/heart/fast_layer/velocity" ? Json(1) : item.value();
     if (key.starts_with("/case") && key != "/case/time/end" && !path) CHECK(now[key] == wanted);
   }
+}
+
+TEST_CASE_METHOD(Sample, "a run that resumes with corrected defaults says so", "[stored][mpi]") {
+  const auto warns = [](const CaseResults& results) {
+    return results.summary.find("mixture of both") != std::string::npos;
+  };
+  CHECK_FALSE(warns(resume()));
+  // The checkpoint is made to say that its run had the graded cells.
+  folder.change([this] {
+    std::string bytes = contents(stored / "stopped/checkpoint.h5");
+    const auto four_bytes_each = [](const std::string& letters) {
+      std::string wide;
+      for (const char letter : letters) wide += {letter, 0, 0, 0};
+      return wide;
+    };
+    const std::string stock = four_bytes_each(R"("ttp06-endo")");
+    bytes.replace(bytes.find(stock), stock.size(), four_bytes_each(R"("ttp06"     )"));
+    std::ofstream(folder / "out/checkpoint.h5", std::ios::binary) << bytes;
+  });
+  study.set("heart.cell", "ttp06");
+  CHECK(warns(resume()));
 }
 
 TEST_CASE_METHOD(Sample, "stored fields, maps and lead fields agree with the stored tables",

@@ -14,6 +14,14 @@
 namespace precordia {
 namespace detail {
 
+/// Whether a heart uses one of the defaults that differ from those of release 0.1.0.
+inline bool has_corrected_defaults(const CaseSettings& settings) {
+  const HeartCase& heart = settings.heart;
+  const Propagation& wave = heart.propagation;
+  return (wave.stimuli.empty() && wave.early_sites.empty()) || heart.cell == "ttp06" ||
+         (wave.velocity && settings.keys_at_default.contains("/heart/velocity"));
+}
+
 /// Collective. It is called before the long set-up, so that a wrong folder is refused at once.
 inline Checkpoint open_checkpoint(const CaseSettings& settings, const std::string& identity,
                                   const OutputFolder& folder, const Communicator& comm) {
@@ -39,6 +47,14 @@ inline Checkpoint open_checkpoint(const CaseSettings& settings, const std::strin
     throw InputError(text(name, ": is at ", checkpoint.time(), " ms, and time.end is ",
                           *settings.end, " ms. Give a later end."));
   }
+  if (has_corrected_defaults(settings) &&
+      Hdf5File(name, Hdf5File::Mode::read, comm).read_version(checkpoint_version) == 1)
+    comm.warn(text(name,
+                   ": is of release 0.1.0, whose default early sites, speeds and graded cells have "
+                   "since been corrected. "
+                   "The run goes on with the new ones, so a beat that is under way at ",
+                   checkpoint.time(),
+                   " ms is a mixture of both. Use only later beats, or run the case again."));
   return checkpoint;
 }
 
