@@ -23,7 +23,7 @@ class ShortestPath {
  public:
   struct Params {
     Velocity muscle{0.6, 0.4, 0.25};  // m/s
-    Velocity endocardium{1.4, 1.4, 1.4};
+    Velocity endocardium{1, 1, 1};
     double endocardial_duration = 310;  // ms, of the action potential
     double epicardial_duration = 230;
   };

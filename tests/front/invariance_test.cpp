@@ -113,8 +113,9 @@ TEST_CASE("a hole through the wall is named, and leaves the coordinates around i
 TEST_CASE("the fast layer's effect does not change with the element size", "[invariance]") {
   // The layer is thinner than the coarse elements, and about as thick as the fine ones.
   const auto times = [](int refinements, double thickness) {
-    Eikonal::Params params{
-        .propagation = {.fast_layer = FastLayer{thickness, 0}, .prepace = Prepacing{}}};
+    Eikonal::Params params{.propagation = {.velocity = Velocity{0.6, 0.4, 0.2},
+                                           .fast_layer = FastLayer{thickness, 0, 1.4},
+                                           .prepace = Prepacing{}}};
     Eikonal model(heart_of(anatomy().heart).refined(refinements), params);
     model.advance_to(300);
     return Vector(

@@ -74,6 +74,7 @@ TEST_CASE("the eikonal ECG is one convolution, and its gradient agrees with fini
   params.tissue.regions = {
       {.zone = {.box = Box{{2, 0, 0}, {4, 1, 2}}}, .coupling = 0.4, .scale = {{"g_kr", 0.5}}}};
   params.propagation.exact = true;
+  params.propagation.velocity = unequal_speeds;
   params.propagation.stimuli = {{.zone = {.sphere = Sphere{Point(0, 0, 0), 1.2}}, .start = 2},
                                 {.zone = {.sphere = Sphere{Point(6, 2, 1), 0.9}}, .start = 5}};
   StaggeredCoupler<Eikonal> model(Heart(jittered_slab({6, 2, 2}, 0.4), {}, world),

@@ -45,7 +45,8 @@ TEST_CASE("a speed map multiplies the speeds, in the eikonal model and the monod
   const Vector diffusing = times_along_a_bar<Diffusing>(mapped).first;
   for (const auto& [from, factor] : {std::pair{4, 0.5}, {21, 1.5}}) {
     CHECK(speed(eikonal, from) == Approx(0.6 * factor).epsilon(0.005));
-    const Propagation uniform{.velocity = Velocity{0.6 * factor, 0.4 * factor, 0.2 * factor}};
+    const Eigen::Array3d speeds = factor * Velocity().array();
+    const Propagation uniform{.velocity = Velocity{speeds[0], speeds[1], speeds[2]}};
     CHECK(speed(diffusing, from) ==
           Approx(speed(times_along_a_bar<Diffusing>(uniform).first, from)).epsilon(0.01));
   }

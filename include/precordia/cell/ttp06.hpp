@@ -65,6 +65,7 @@ struct Ttp06 {
       g_cal *= 0.65;
       g_kr *= 0.7;
       g_k1 *= 0.4;
+      cell.vm = -83.9;  // with less I_K1, it rests higher
       g_to = std::lerp(0.073, 0.294, site.transmural);
     }
     return cell;

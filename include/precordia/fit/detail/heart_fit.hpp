@@ -241,7 +241,7 @@ class HeartFit {
   void add_spread(FittedHeart& fitted, std::span<const Vector> members) const {
     // The 95th centile of Student's t, and the errors of the model that no member has.
     const double centile = 1.645 + 1.7 / (count(members) - 0.5);
-    constexpr double model_ms = 3;
+    constexpr double model_ms = 5;
     constexpr double model_mm = 7;
     const auto spread = [&](const Vector& best, Index first) {
       Vector squares = Vector::Zero(unknowns());
