@@ -114,7 +114,7 @@ TEST_CASE("the fast layer's effect does not change with the element size", "[inv
   // The layer is thinner than the coarse elements, and about as thick as the fine ones.
   const auto times = [](int refinements, double thickness) {
     Eikonal::Params params{.propagation = {.velocity = Velocity{0.6, 0.4, 0.2},
-                                           .fast_layer = FastLayer{thickness, 0, 1.4},
+                                           .fast_layer = FastLayer{thickness, 0, 1.5},
                                            .prepace = Prepacing{}}};
     Eikonal model(heart_of(anatomy().heart).refined(refinements), params);
     model.advance_to(300);

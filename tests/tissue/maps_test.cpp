@@ -36,7 +36,7 @@ std::pair<Vector, Vector> times_along_a_bar(Propagation propagation) {
 
 TEST_CASE("a speed map multiplies the speeds, in the eikonal model and the monodomain",
           "[tissue][mpi]") {
-  const Propagation mapped{.speed_map = from_to(0.5, 1.5)};
+  const Propagation mapped{.velocity = Velocity{0.6, 0.4, 0.2}, .speed_map = from_to(0.5, 1.5)};
   const auto speed = [](const Vector& times, Index from) {
     return 7 / (times[from + 7] - times[from]);
   };
@@ -45,7 +45,7 @@ TEST_CASE("a speed map multiplies the speeds, in the eikonal model and the monod
   const Vector diffusing = times_along_a_bar<Diffusing>(mapped).first;
   for (const auto& [from, factor] : {std::pair{4, 0.5}, {21, 1.5}}) {
     CHECK(speed(eikonal, from) == Approx(0.6 * factor).epsilon(0.005));
-    const Eigen::Array3d speeds = factor * Velocity().array();
+    const Eigen::Array3d speeds = factor * mapped.velocity->array();
     const Propagation uniform{.velocity = Velocity{speeds[0], speeds[1], speeds[2]}};
     CHECK(speed(diffusing, from) ==
           Approx(speed(times_along_a_bar<Diffusing>(uniform).first, from)).epsilon(0.01));
