@@ -84,6 +84,63 @@ TEST_CASE("a wall without a label is grown, and stray voxels are dropped", "[ima
   CHECK(std::ranges::any_of(shape.rims, [&](Index node) { return heart.nodes[node].x() > 60; }));
 }
 
+/// Gives the voxels of some slices that have the label `from`, or any if that is 0, the label `to`.
+void relabel(LabelImage& image, int first, int slices, int from, std::uint16_t to) {
+  const int pixels = image.size[0] * image.size[1];
+  for (int voxel = first * pixels; voxel < (first + slices) * pixels; ++voxel) {
+    if (from == 0 || image.labels[voxel] == from) image.labels[voxel] = to;
+  }
+}
+
+TEST_CASE("a slice that lacks a label is filled in, and a wider gap is named", "[images]") {
+  const LabelImage whole = IdealHeart{.has_rv_wall = false}.image({1.5, 1.5, 10});
+  std::string warnings;
+  const auto volume = [&warnings](const LabelImage& image) {
+    warnings.clear();
+    return volume_of(
+        mesh_heart(image, ideal_labels, 3, [&](const std::string& said) { warnings += said; }));
+  };
+  const double wanted = volume(whole);
+  CHECK_THAT(warnings, !says("slice") && !says("pieces"));
+  for (const auto& [label, lacking] :
+       {std::pair(1, "rv,"), {2, "myocardium,"}, {0, "lv and rv and myocardium,"}}) {
+    LabelImage image = whole;
+    relabel(image, 5, 1, label, 0);
+    CHECK(volume(image) == Approx(wanted).epsilon(0.02));
+    CHECK_THAT(warnings, says("-25) mm lacks " + std::string(lacking)));
+  }
+  LabelImage parted = whole;
+  relabel(parted, 4, 3, 1, 0);
+  volume(parted);
+  CHECK_THAT(warnings, says("rv falls into pieces"));
+}
+
+TEST_CASE("the base is found in slices that miss the apex and end in an outflow tract",
+          "[images]") {
+  LabelImage image = IdealHeart{.has_rv_wall = false}.image({1.5, 1.5, 10});
+  relabel(image, 0, 3, 0, 0);
+  for (int i = 28; i < 34; ++i) {
+    for (int j = 27; j < 33; ++j) image.labels[i + image.size[0] * (j + 8 * image.size[1])] = 3;
+  }
+  const double side = GENERATE(1.0, -1.0);
+  if (side < 0) std::ranges::reverse(image.labels);
+  const detail::HeartShape shape = detail::shape_of(mesh_heart(image, ideal_labels, 3), {});
+  CHECK(shape.warnings.empty());
+  CHECK(side * shape.axis.up.z() > 0.95);
+}
+
+TEST_CASE("labels that do not quite touch are joined, however fine the pixels", "[images]") {
+  LabelImage image = IdealHeart{.has_rv_wall = false}.image({0.5, 0.5, 3});
+  const double wanted = volume_of(mesh_heart(image, ideal_labels, 3));
+  const detail::VoxelGrid grid{image.size};
+  for (Index voxel = 0; voxel < grid.voxels(); ++voxel) {
+    if (image.labels[voxel] == 1 &&
+        IdealHeart::within(image.to_world * grid.centre(voxel), 0, {33.5, 33.5, 77}))
+      image.labels[voxel] = 0;
+  }
+  CHECK(volume_of(mesh_heart(image, ideal_labels, 3)) == Approx(wanted).epsilon(0.07));
+}
+
 TEST_CASE("an image that is no heart is refused", "[images]") {
   LabelImage image = IdealHeart{.has_rv_wall = false}.image({2, 2, 2});
   const auto refused = [&](const HeartLabels& labels, const std::string& message) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "precordia/mesh/label_image.hpp"
@@ -20,7 +21,8 @@ inline Mesh mesh_heart(const LabelImage& image, const HeartLabels& labels,
   if (!(labels.rv_wall >= 2.5 && labels.rv_wall <= 15))
     throw InputError(detail::text("the right ventricle's wall is to be ", labels.rv_wall,
                                   " mm thick. Give 2.5 to 15."));
-  const detail::VentricleWalls walls(detail::HeartVoxels(image, labels), labels);
+  const detail::VentricleWalls walls(detail::HeartVoxels(image, labels, warn), labels,
+                                     detail::or_silent(warn));
   if (walls.grows_rv_wall()) {
     detail::or_silent(warn)(detail::text(
         image.name, ": the right ventricle's wall has no label, so it is grown from the blood, ",
@@ -30,7 +32,13 @@ inline Mesh mesh_heart(const LabelImage& image, const HeartLabels& labels,
                             ": the thickness of the right ventricle's wall has no effect, as that "
                             "wall has a label or there is no such ventricle.");
   }
-  return walls.mesh(size, warn);
+  Mesh heart = walls.mesh(size, warn);
+  if (!labels.rv.empty() && std::ranges::count(heart.triangle_tags, rv_tag) == 0)
+    throw InputError(
+        image.name +
+        ": rv is too thin, or lies above the left ventricle's base, so the mesh has no "
+        "right cavity. Check its label, or leave it out for a left ventricle alone.");
+  return heart;
 }
 
 /// Meshes the muscle between open surfaces, with edges of about `size` mm.

@@ -6,11 +6,13 @@
 #include <limits>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "precordia/core/detail/text.hpp"
 #include "precordia/core/error.hpp"
 #include "precordia/mesh/label_image.hpp"
+#include "precordia/meshing/detail/image/missing_slices.hpp"
 #include "precordia/meshing/detail/image/voxel_grid.hpp"
 #include "precordia/meshing/heart_sources.hpp"
 
@@ -23,8 +25,10 @@ class HeartVoxels {
   /// What a voxel holds, as bits. `other` is any label that the user has not named.
   enum Part : std::uint8_t { lv = 1, rv = 2, myocardium = 4, other = 8 };
   static constexpr int ventricles = lv | rv | myocardium;
+  static constexpr float gap = 2.5F;  ///< mm: labels that are closer than this touch
 
-  HeartVoxels(const LabelImage& image, const HeartLabels& labels) : name(image.name) {
+  HeartVoxels(const LabelImage& image, const HeartLabels& labels, const Warn& warn = {})
+      : name(image.name) {
     require_sound(image);
     const std::vector<std::uint8_t> part_of = parts_by_label(image, labels);
     grid = {image.size};
@@ -32,6 +36,7 @@ class HeartVoxels {
     parts_.resize(grid.voxels());
     std::ranges::transform(image.labels, parts_.begin(), [&](int label) { return part_of[label]; });
     crop();
+    fill_missing_slices(or_silent(warn));
     drop_strays();
     crop();
     require_size_of_a_heart();
@@ -55,14 +60,20 @@ class HeartVoxels {
   [[nodiscard]] Eigen::Array3d spacing() const { return to_world.linear().colwise().norm(); }
 
   /// The fraction of a blood pool's outline, in the slices, that has myocardium beside it.
-  [[nodiscard]] double cover_of(Part pool) const {
+  [[nodiscard]] double cover_of(Part pool) const { return cover_of(pool, 0, grid.size[2]); }
+
+  /// The same in some slices, from the `first`.
+  [[nodiscard]] double cover_of(Part pool, Index first, Index slices) const {
+    const Eigen::Array3i strides = grid.strides(), reach = voxels_in(gap);
     double outline = 0, covered = 0;
-    for (Index voxel = 0; voxel < grid.voxels(); ++voxel) {
+    for (Index voxel = first * strides[2]; voxel < (first + slices) * strides[2]; ++voxel) {
       if (parts_[voxel] != pool) continue;
-      for (const Index step : {1, -1, grid.size[0], -grid.size[0]}) {
+      for (int side = 0; side < 4; ++side) {
+        const Index step = (side % 2 == 0 ? 1 : -1) * strides[side / 2];
         if (parts_[voxel + step] == pool) continue;
         ++outline;
-        if (((parts_[voxel + step] | parts_[voxel + 2 * step]) & myocardium) != 0) ++covered;
+        if ((parts_(Eigen::seqN(voxel + step, reach[side / 2], step)) == myocardium).any())
+          ++covered;
       }
     }
     return covered / std::max(1.0, outline);
@@ -120,6 +131,11 @@ class HeartVoxels {
     return part_of;
   }
 
+  /// Along each axis, the voxels that span a length in mm, and at least two.
+  [[nodiscard]] Eigen::Array3i voxels_in(double length) const {
+    return (length / spacing()).ceil().max(2).cast<int>();
+  }
+
   void crop() {
     Eigen::AlignedBox3i box;
     for (Index voxel = 0; voxel < grid.voxels(); ++voxel) {
@@ -130,7 +146,7 @@ class HeartVoxels {
     Eigen::Matrix3i order = Eigen::Matrix3i::Identity();
     order.col(coarsest).swap(order.col(2));
     constexpr double margin_mm = 4;
-    const Eigen::Array3i margin = (margin_mm / spacing()).ceil().max(2).cast<int>();
+    const Eigen::Array3i margin = voxels_in(margin_mm);
     const Eigen::Array3i first = box.min().array() - margin;
     const VoxelGrid cropped{order * (box.sizes().array() + 2 * margin + 1).matrix()};
     Eigen::ArrayX<std::uint8_t> parts(cropped.voxels());
@@ -142,6 +158,25 @@ class HeartVoxels {
                Eigen::Affine3d(Eigen::Matrix3d(order.cast<double>()));
     grid = cropped;
     parts_ = std::move(parts);
+  }
+
+  void fill_missing_slices(const Warn& warn) {
+    std::string lacking;
+    Point place = Point::Zero();
+    for (const auto& [part, key] : {std::pair(lv, "lv"), {rv, "rv"}, {myocardium, "myocardium"}}) {
+      const VoxelMask missing =
+          across_missing_slices(grid, spacing(), mask(part),
+                                mask(part == myocardium ? ventricles : part)) &&
+          !mask(ventricles);
+      if (!missing.any()) continue;
+      parts_ = missing.select(static_cast<std::uint8_t>(part), parts_);
+      lacking += text(lacking.empty() ? "" : " and ", key);
+      place = (to_world * grid.centre(missing)).array().round();
+    }
+    if (lacking.empty()) return;
+    warn(text(name, ": a slice near ", place, " mm lacks ", lacking,
+              ", unlike those on both sides of it. It is filled in from them. Draw it in the image "
+              "for a better mesh."));
   }
 
   void drop_strays() {

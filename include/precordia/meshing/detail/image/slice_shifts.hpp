@@ -31,7 +31,6 @@ struct CentreLine {
     z -= (present * z).sum() / present.sum();
     is_long = present.sum() * spacing[2] > 1.8 * std::sqrt(weights.maxCoeff() / std::numbers::pi);
     weights *= present.sum() / weights.sum();
-    skew = (weights * z).sum();
     constexpr int least_for_a_curve = 8;  // with fewer slices, it would follow the shifts
     Eigen::MatrixXd powers(z.size(), present.sum() < least_for_a_curve ? 2 : 3);
     for (Index k = 0; k < powers.cols(); ++k) powers.col(k) = z.pow(k);
@@ -47,7 +46,6 @@ struct CentreLine {
   Eigen::ArrayXd weights;    ///< by slice: the area, over its mean
   Eigen::MatrixX3d offsets;  ///< by slice, from the line
   double slope = 0;          ///< of the line, against the slices' normal
-  double skew = 0;           ///< positive if the part is wider in the later slices
   bool is_long = false;      ///< it reaches about as far across the slices as within them
 };
 

@@ -52,8 +52,20 @@ class SliceStack {
     if (spacing_[2] < thick) return;
     const CentreLine cavity(voxels_, HeartVoxels::lv), whole(voxels_, HeartVoxels::ventricles);
     if (!cavity.is_fitted() || cavity.slope > steepest_axis || !cavity.is_long) return;
-    base_end = cavity.skew > 0 ? 1 : -1;
+    base_end = widening(whole) > 0 ? 1 : -1;
     shifts_ = breathing_shifts(cavity, whole);
+  }
+
+  /// Positive if the ventricles are wider in the later slices. Towards the valves they narrow
+  /// again, so a slice counts little unless muscle surrounds its left cavity.
+  [[nodiscard]] double widening(const CentreLine& whole) const {
+    Eigen::ArrayXd weights(whole.weights.size()), position(weights.size());
+    for (Index k = 0; k < weights.size(); ++k) {
+      weights[k] = std::pow(voxels_.cover_of(HeartVoxels::lv, k, 1), 4);
+      position[k] = k;
+    }
+    position -= (weights * position).sum() / weights.sum();
+    return (weights * position * whole.weights).sum();
   }
 
   /// On the new grid's pixels, and negative inside. It is empty if the slice lacks those parts.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <string>
+#include <string_view>
 
 #include "precordia/meshing/anatomy.hpp"
 #include "precordia/meshing/detail/image/slice_stack.hpp"
@@ -15,21 +16,22 @@ namespace precordia::detail {
 /// except at its openings. All is in voxels of 1 mm.
 class VentricleWalls {
  public:
-  VentricleWalls(const HeartVoxels& voxels, const HeartLabels& labels) : name_(voxels.name) {
+  VentricleWalls(const HeartVoxels& voxels, const HeartLabels& labels, const Warn& warn)
+      : name_(voxels.name) {
     using enum HeartVoxels::Part;
     require_walls(voxels, labels);
     grows_rv_wall_ = !labels.rv.empty() && voxels.cover_of(rv) < walled;
     const SliceStack stack(voxels, labels.rv_wall + 3);
     grid_ = stack.grid;
     to_world_ = stack.to_world;
-    const VoxelMask left = grid_.filled(grid_.largest_piece(stack.mask(lv)));
+    const VoxelMask left = grid_.filled(main_piece(stack.mask(lv), "lv", warn));
     const VoxelField to_left = grid_.distance_to(left);
     const VoxelMask right =
-        grid_.filled(grid_.largest_piece(stack.mask(rv) && to_left > least_wall));
+        grid_.filled(main_piece(stack.mask(rv) && to_left > least_wall, "rv", warn));
     const VoxelField to_right = grid_.distance_to(right);
     // An outline that is filled interpolates better than a thin ring.
     const VoxelMask outer = grid_.filled(stack.mask(lv | myocardium | (grows_rv_wall_ ? 0 : rv)));
-    const VoxelMask muscle = grid_.largest_piece(outer && !left && !right);
+    const VoxelMask muscle = main_piece(outer && !left && !right, "myocardium", warn);
     const VoxelMask uncovered = grid_.distance_to(muscle) > gap;
 
     const VoxelMask bare_left = shell(to_left) && uncovered && to_right > least_wall + gap;
@@ -41,10 +43,13 @@ class VentricleWalls {
     const VoxelMask right_openings =
         grows_rv_wall_ ? valves_of_bare_pool(bare_right, to_right, height, stack.mask(other))
                        : widened(bare_right) && !muscle;
-    const VoxelField grown =
-        wall_around(to_left, widened(bare_left && basal) && !muscle, least_wall)
-            .max(wall_around(to_right, right_openings,
-                             grows_rv_wall_ ? labels.rv_wall : least_wall));
+    VoxelField grown = wall_around(to_left, widened(bare_left && basal) && !muscle, least_wall)
+                           .max(wall_around(to_right, right_openings,
+                                            grows_rv_wall_ ? labels.rv_wall : least_wall));
+    if (stack.base_end) {
+      const VoxelMask apical = height < lowest + static_cast<float>(voxels.spacing()[2]);
+      grown = grown.max(apical.select(filled_to(to_left, unseen_apex), 0));
+    }
 
     const double blur = std::clamp(0.7 * voxels.spacing().maxCoeff(), 1.0, 1.3);
     muscle_ = grid_.smoothed((left || right).select(0, grown.max(muscle.cast<float>())), blur);
@@ -62,8 +67,9 @@ class VentricleWalls {
   }
 
  private:
-  static constexpr double least_wall = 2.5;    // mm: a thinner one would not survive the smoothing
-  static constexpr float gap = 2.5F;           // mm: labels that are closer than this touch
+  static constexpr double least_wall = 2.5;  // mm: a thinner one would not survive the smoothing
+  static constexpr double unseen_apex = 4;   // mm: the least wall at an apex between thick slices
+  static constexpr float gap = HeartVoxels::gap;
   static constexpr double walled = 0.65;       // of a pool's outline; the septum alone is a third
   static constexpr float lowest_valve = 0.5F;  // of the way from the left cavity's tip to its mouth
 
@@ -83,6 +89,21 @@ class VentricleWalls {
     }
   }
 
+  /// The largest piece of a part.
+  [[nodiscard]] VoxelMask main_piece(const VoxelMask& part, std::string_view key,
+                                     const Warn& warn) const {
+    constexpr double least_kept = 0.9;
+    VoxelMask largest = grid_.largest_piece(part);
+    const auto kept = static_cast<double>(largest.count()), all = static_cast<double>(part.count());
+    if (kept < least_kept * all)
+      warn(text(name_, ": ", key,
+                " falls into pieces, and only the largest is kept. The others have ",
+                std::round(100 * (1 - kept / all)), "% of its volume, near ",
+                Point((to_world_ * grid_.centre(part && !largest)).array().round()),
+                " mm. If they belong to it, join them to it in the image."));
+    return largest;
+  }
+
   /// The voxels just outside a pool.
   static VoxelMask shell(const VoxelField& distance) { return distance > 0 && distance < 1.9F; }
 
@@ -93,7 +114,16 @@ class VentricleWalls {
 
   /// The plane of the left cavity's widest opening.
   void find_base(const VoxelMask& bare, const VoxelField& to_left, std::optional<int> base_end) {
-    const auto openings = grid_.pieces(bare);
+    auto openings = grid_.pieces(bare);
+    if (base_end) {
+      // An apex that the slices have missed can be bare too.
+      const double middle = grid_.centre(to_left == 0).z();
+      std::erase_if(openings, [&](const std::vector<Index>& opening) {
+        return std::ranges::none_of(opening, [&](Index voxel) {
+          return *base_end * (grid_.centre(voxel).z() - middle) > 0;
+        });
+      });
+    }
     constexpr Index least_opening = 30;  // voxels
     if (openings.empty() || count(openings.front()) < least_opening)
       throw InputError(
@@ -134,14 +164,19 @@ class VentricleWalls {
     return valves;
   }
 
+  /// The fraction of each voxel that lies within `thickness` of a pool.
+  static VoxelField filled_to(const VoxelField& to_pool, double thickness) {
+    // The nearest centre of a pool's voxel lies about a quarter of a voxel within its surface.
+    return (static_cast<float>(thickness) + 0.75F - to_pool).max(0).min(1);
+  }
+
   /// The fraction of each voxel that a wall around a pool fills.
   [[nodiscard]] VoxelField wall_around(const VoxelField& to_pool, const VoxelMask& openings,
                                        double thickness) const {
     const VoxelMask around = shell(to_pool);
     const VoxelMask lined =
         grid_.distance_to(around && !openings) < grid_.distance_to(around && openings);
-    // The nearest centre of a pool's voxel lies about a quarter of a voxel within its surface.
-    return lined.select((static_cast<float>(thickness) + 0.75F - to_pool).max(0).min(1), 0);
+    return lined.select(filled_to(to_pool, thickness), 0);
   }
 
   [[nodiscard]] WallFace face_at(const Point& centre, const Point& normal) const {
