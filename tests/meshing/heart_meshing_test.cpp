@@ -151,6 +151,13 @@ TEST_CASE("an image that is no heart is refused", "[images]") {
   refused({{3}, {1}, {}}, "no label is named for myocardium");
   refused({{1}, {3}, {2}}, "Exchange lv and rv");
   refused({{2}, {1}, {3}}, "no left ventricle");
+  LabelImage flat = IdealHeart{.has_rv_wall = false}.image({1, 1, 1});
+  const detail::VoxelGrid grid{flat.size};
+  for (Index voxel = 0; voxel < grid.voxels(); ++voxel) {
+    if (!IdealHeart::within(flat.to_world * grid.centre(voxel), 0, {33, 33, 75}))
+      flat.labels[voxel] = 0;
+  }
+  CHECK_THROWS_WITH(mesh_heart(flat, ideal_labels, 3), says("the mesh has no right cavity"));
   image.to_world.scale(0.1);
   refused(ideal_labels, "no human heart");
   image.to_world.scale(10);
