@@ -20,6 +20,7 @@ option(PRECORDIA_NATIVE "Build this project's own programs for this processor's 
 set(PRECORDIA_REFERENCE_DIR "" CACHE PATH "A folder of reference data and cases, which enables the tests that need it")
 
 include(cmake/precordia-dependencies.cmake)
+include(cmake/precordia-cellml.cmake)
 
 add_library(precordia INTERFACE)
 add_library(precordia::precordia ALIAS precordia)

@@ -93,6 +93,19 @@ def slab() -> None:
         print(f"{name}: {run.each / unit:.3f} S a node and step, {run.loop / unit:.2g} S in all, {run.probes()}")
 
 
+def cellml() -> None:
+    """Best by best, in turns. The whole time includes reading and checking the file."""
+    files = {"TTP06": "cells/ten_tusscher_model_2006_epi", "ToR-ORd": "cellml/ToRORd_dynCl_epi", "CiPA": "cellml/ohara_rudy_cipa_v1_2017"}
+    cells = {"built-in": "ttp06-epi"} | {name: f"{REFERENCE / 'data' / file}.cellml" for name, file in files.items()}
+    rounds = [(yardstick(), {name: Run(SLAB, f"heart.cell={cell}") for name, cell in cells.items()}) for _ in range(5)]
+    unit = min(s for s, _ in rounds)
+    print(f"S = {unit * 1e9:.0f} ns")
+    each, total = ({name: min(getattr(runs[name], figure) for _, runs in rounds) for name in cells} for figure in ("each", "total"))
+    for name, run in rounds[0][1].items():
+        print(f"{name}: {each[name] / unit:.3f} S a node and step, {each[name] / each['built-in']:.2f} times the built-in; "
+              f"{total[name]:.2f} s in all, {total[name] / total['built-in']:.2f} times; {run.probes()}")
+
+
 def beat() -> None:
     unit = yardstick()
     alone = Run(BEAT, "output.maps=0")
@@ -339,7 +352,7 @@ def kernels() -> None:
 
 
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (kernels, slab, beat, shortcuts, models, size, ranks, paper, invariance, resolution, meshes, hearts, generic, images, fits, pacing, convergence, paper_p2)}
+    sections = {f.__name__: f for f in (kernels, slab, cellml, beat, shortcuts, models, size, ranks, paper, invariance, resolution, meshes, hearts, generic, images, fits, pacing, convergence, paper_p2)}
     for section in sys.argv[2:] or sections:
         print(f"== {section}", flush=True)
         sections[section]()

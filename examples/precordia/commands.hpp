@@ -25,6 +25,10 @@ struct Arguments {
   std::string cell;
   std::string integrator = integrator_names().front();
   CellProtocol protocol;
+  CellmlOptions cellml;
+  bool cellml_options_given = false;
+  CellmlHeader header;
+  bool list = false;
 
   MeshingCase meshing;
   SignalFormat format;  ///< of the reference signals
@@ -43,9 +47,10 @@ void fit_command(const Arguments& arguments, const Communicator& comm, Console& 
 void check_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void mesh_command(const Arguments& arguments, const Communicator& comm, Console& console);
 
-// Rank 0 alone calls these four.
+// Rank 0 alone calls these five.
 void info_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void cell_command(const Arguments& arguments, const Communicator& comm, Console& console);
+void cellml_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void measure_command(const Arguments& arguments, const Communicator& comm, Console& console);
 void compare_command(const Arguments& arguments, const Communicator& comm, Console& console);
 

@@ -13,6 +13,7 @@
 #include <exception>
 #include <functional>
 #include <map>
+#include <sstream>
 
 #include "commands.hpp"
 
@@ -153,6 +154,84 @@ void add_format(CLI::App& command, SignalFormat& format, const std::string& file
       ->allow_extra_args(false);
 }
 
+void add_cellml_options(CLI::App& command, Arguments& options) {
+  CellmlOptions& o = options.cellml;
+  const auto add = [&](CLI::Option* option, const std::string& value) {
+    option->type_name(value)->group("For a CellML file")->each([&options](const std::string&) {
+      options.cellml_options_given = true;
+    });
+  };
+  const auto add_changes = [&](const std::string& flag, std::map<std::string, double>& changes,
+                               const std::string& help) {
+    const auto note = [&changes, flag](const std::vector<std::string>& items) {
+      for (const std::string& item : items) {
+        const std::size_t equals = item.find('=');
+        std::istringstream number(equals == std::string::npos ? "" : item.substr(equals + 1));
+        double value = 0;
+        if (!(number >> value) || !number.eof() ||
+            !changes.emplace(item.substr(0, equals), value).second)
+          throw CLI::ValidationError(flag + " " + item, "give each name once, as NAME=NUMBER");
+      }
+    };
+    add(command.add_option_function<std::vector<std::string>>(flag, note, help)
+            ->allow_extra_args(false),
+        "NAME=NUMBER");
+  };
+  add_changes("--set", o.set, "Set a constant or an initial value");
+  add_changes("--scale", o.scale, "Multiply a variable");
+  add(command.add_option("--voltage", o.voltage, "The membrane potential"), "NAME");
+  add(command.add_option("--stimulus", o.stimulus, "The file's own stimulus"), "NAME");
+  add(command.add_option_function<double>(
+          "--voltage-scale", [&o](double scale) { o.voltage_scale = scale; },
+          "The size of the voltage's unit"),
+      "MV");
+  add(command.add_option("--voltage-offset", o.voltage_offset, "What a voltage of 0 stands for"),
+      "MV");
+  add(command.add_option_function<double>(
+          "--time-scale", [&o](double scale) { o.time_scale = scale; },
+          "The size of the time's unit"),
+      "MS");
+}
+
+void add_cell(CLI::App& command, Arguments& o) {
+  command
+      .add_option("MODEL", o.cell,
+                  fmt::format("{}, or a .cellml file", fmt::join(cell_names(), ", ")))
+      ->required();
+  command.add_option("--end", o.protocol.end, "End time (default: 500)")->type_name("MS");
+  command.add_option("--step", o.protocol.step, "Time step (default: 0.05)")->type_name("MS");
+  command.add_option("--period", o.protocol.period, "Time between stimuli (default: only one)")
+      ->type_name("MS");
+  command
+      .add_option_function<double>(
+          "--amplitude", [&o](double rate) { o.protocol.amplitude = rate; },
+          "Of the stimulus; positive depolarises (default: the model's own, or 50 for a file)")
+      ->type_name("MV_PER_MS");
+  command.add_option("--duration", o.protocol.duration, "Of the stimulus (default: 1)")
+      ->type_name("MS");
+  command.add_option("--integrator", o.integrator,
+                     fmt::format("{}", fmt::join(integrator_names(), ", ")));
+  add_cellml_options(command, o);
+}
+
+void add_header(CLI::App& command, Arguments& o) {
+  command.add_option("FILE", o.first, "A CellML file")->required();
+  CLI::Option* list = command.add_flag("--list", o.list, "Print its variables, and write nothing");
+  command.add_option("--out", o.second, "The header to write")->type_name("HEADER")->excludes(list);
+  command.add_option("--name", o.header.name, "Of the type (default: that of the header)")
+      ->type_name("TYPE")
+      ->excludes(list);
+  command.add_option("--parameter", o.header.parameters, "A constant that regions can change")
+      ->type_name("NAME")
+      ->allow_extra_args(false)
+      ->excludes(list);
+  command.add_option("--step", o.header.step, "The time step to check it at (default: 0.05)")
+      ->type_name("MS")
+      ->excludes(list);
+  command.add_flag("--overwrite", o.header.overwrite, "Replace the header")->excludes(list);
+  add_cellml_options(command, o);
+}
+
 using Command = std::function<void(const Arguments&, const Communicator&, Console&)>;
 
 /// The command on rank 0 alone. The others wait, and end with the same status.
@@ -211,15 +290,12 @@ void add_commands(CLI::App& app, Arguments& o, const Communicator& comm, Console
   info->add_option("MESH", o.first, "A mesh file")->required();
   info->add_flag("--json", o.json, "Print JSON");
 
-  CLI::App* cell = add("cell", "Run one cell, stimulated at 10 ms, and print its states",
-                       on_first_rank(cell_command));
-  cell->add_option("MODEL", o.cell, fmt::format("{}", fmt::join(cell_names(), ", ")))->required();
-  cell->add_option("--end", o.protocol.end, "End time (default: 500)")->type_name("MS");
-  cell->add_option("--step", o.protocol.step, "Time step (default: 0.05)")->type_name("MS");
-  cell->add_option("--period", o.protocol.period, "Time between stimuli (default: only one)")
-      ->type_name("MS");
-  cell->add_option("--integrator", o.integrator,
-                   fmt::format("{}", fmt::join(integrator_names(), ", ")));
+  add_cell(*add("cell", "Run one cell, stimulated at 10 ms, and print its states",
+                on_first_rank(cell_command)),
+           o);
+  add_header(*add("cellml", "Write a C++ ionic model from a CellML file, or list its variables",
+                  on_first_rank(cellml_command)),
+             o);
 
   CLI::App* compare =
       add("compare", "Print the relative rmse and the correlation of B against A, lead by lead",

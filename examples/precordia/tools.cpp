@@ -26,6 +26,10 @@ std::string tag_list(const std::map<int, Index>& counts) {
   return list.empty() ? "none" : list;
 }
 
+Warn warnings_to(const Communicator& comm) {
+  return [&comm](const std::string& warning) { comm.warn(warning); };
+}
+
 }  // namespace
 
 void mesh_command(const Arguments& arguments, const Communicator& comm, Console& console) {
@@ -62,9 +66,15 @@ void info_command(const Arguments& arguments, const Communicator& /*comm*/, Cons
                               item.value().dump(-1, ' ', false, Json::error_handler_t::replace)));
 }
 
-void cell_command(const Arguments& arguments, const Communicator& /*comm*/, Console& console) {
+void cell_command(const Arguments& arguments, const Communicator& comm, Console& console) {
+  const bool from_file = is_cellml_file(arguments.cell);
+  if (arguments.cellml_options_given && !from_file)
+    throw InputError(arguments.cell +
+                     " is no CellML file, so it takes no options for one. Remove them.");
   const Signals trace =
-      simulate_named_cell(arguments.cell, arguments.integrator, arguments.protocol);
+      from_file ? simulate_cellml(arguments.cell, arguments.integrator, arguments.protocol,
+                                  arguments.cellml, warnings_to(comm))
+                : simulate_named_cell(arguments.cell, arguments.integrator, arguments.protocol);
   console.print(fmt::format("time_ms,{}\n", fmt::join(trace.names, ",")));
   for (Index row = 0; row < trace.values.rows(); ++row) {
     const Vector values = trace.values.row(row);
@@ -73,17 +83,24 @@ void cell_command(const Arguments& arguments, const Communicator& /*comm*/, Cons
   }
 }
 
+void cellml_command(const Arguments& arguments, const Communicator& comm, Console& console) {
+  if (arguments.list)
+    return console.print(list_cellml(arguments.first, arguments.cellml, warnings_to(comm)));
+  if (arguments.second.empty())
+    throw InputError("cellml needs --out HEADER to write an ionic model, or --list.");
+  console.say(write_cellml_header(arguments.first, arguments.second, arguments.header,
+                                  arguments.cellml, warnings_to(comm)));
+}
+
 void measure_command(const Arguments& arguments, const Communicator& comm, Console& console) {
   const FileMeasurements found =
-      measure_file(arguments.first, arguments.format, arguments.group,
-                   [&comm](const std::string& warning) { comm.warn(warning); });
+      measure_file(arguments.first, arguments.format, arguments.group, warnings_to(comm));
   console.print(arguments.json ? found.json : found.table);
 }
 
 void compare_command(const Arguments& arguments, const Communicator& comm, Console& console) {
   const auto [result, whole, table] =
-      compare_files(arguments.first, arguments.second, arguments.format,
-                    [&comm](const std::string& warning) { comm.warn(warning); });
+      compare_files(arguments.first, arguments.second, arguments.format, warnings_to(comm));
   console.print(table);
   if (!whole) {
     console.say(fmt::format("Compared the {} leads that both files have, from {:g} to {:g} ms.",

@@ -4,6 +4,7 @@
 
 #include "precordia/cases/case.hpp"
 #include "precordia/cases/cell_names.hpp"
+#include "precordia/cases/cellml.hpp"
 #include "precordia/cases/files.hpp"
 #include "precordia/cases/fit.hpp"
 #include "precordia/cases/meshing.hpp"
@@ -12,6 +13,7 @@
 #include "precordia/core/version.hpp"
 
 #ifndef PRECORDIA_COMPILED_CASES
+#include "precordia/cases/detail/units/cellml.hpp"
 #include "precordia/cases/detail/units/cells.hpp"
 #include "precordia/cases/detail/units/fitting.hpp"
 #include "precordia/cases/detail/units/generic.hpp"

@@ -4,6 +4,7 @@
 
 #include "precordia/cell/bueno_orovio.hpp"
 #include "precordia/cell/mitchell_schaeffer.hpp"
+#include "precordia/cell/model_math.hpp"
 #include "precordia/cell/ttp06.hpp"
 #include "precordia/core/version.hpp"
 #include "precordia/time/bdf2_imex.hpp"

@@ -12,6 +12,14 @@
 #include "support/files.hpp"
 #include "support/ranks.hpp"
 
+#ifdef PRECORDIA_HAS_GENERATED_MODELS
+#include <channels.hpp>
+#include <stiff_channels.hpp>
+#ifdef PRECORDIA_REFERENCE_DIR
+#include <torord.hpp>
+#endif
+#endif
+
 namespace ionic_model_test {
 using namespace precordia;
 
@@ -63,7 +71,8 @@ void check_fast_path(int beats) {
   }
 }
 
-TEMPLATE_TEST_CASE("every ionic model conforms", "[cell]", Ttp06, BuenoOrovio, MitchellSchaeffer) {
+template <class TestType>
+void check_conformance() {
   STATIC_REQUIRE(IonicModel<TestType>);
   const Signals beat = simulate_cell<TestType, RushLarsen>({}, {.end = 799.95});
   const Vector vm = beat.values.col(0);
@@ -99,6 +108,44 @@ TEMPLATE_TEST_CASE("every ionic model conforms", "[cell]", Ttp06, BuenoOrovio, M
     CHECK((paced<TestType, Bdf2Imex>(true, 1, 0.05).first - scalar).cwiseAbs().maxCoeff() < 1e-8);
   }
   SECTION("the fast path keeps APD90 within 1 ms") { check_fast_path<TestType, RushLarsen>(1); }
+}
+
+TEMPLATE_TEST_CASE("every ionic model conforms", "[cell]", Ttp06, BuenoOrovio, MitchellSchaeffer) {
+  check_conformance<TestType>();
+}
+
+#ifdef PRECORDIA_HAS_GENERATED_MODELS
+TEMPLATE_TEST_CASE("models that are written from CellML conform", "[cell]", cellml::Channels,
+                   cellml::StiffChannels) {
+  check_conformance<TestType>();
+}
+
+#ifdef PRECORDIA_REFERENCE_DIR
+TEST_CASE("ToR-ORd, written from its file, conforms and follows CVODES", "[cell]") {
+  check_conformance<cellml::Torord>();
+  const Vector wanted = read_signals(reference("data/cellml/torord_epi.csv")).values.col(0);
+  const Vector found =
+      simulate_cell<cellml::Torord, RushLarsen>({}, {.end = 1000, .step = 0.02, .amplitude = 53})
+          .values.col(0);
+  CHECK((found(Eigen::seq(750, 50000, 50)) - wanted.tail(986)).norm() / std::sqrt(986) < 0.5);
+}
+#endif
+#endif
+
+struct Limited : MitchellSchaeffer {
+  static constexpr StepLimits limits{.step = 0.01, .quiet_step = 0.01, .single_precision = false};
+};
+
+TEST_CASE("a model's limits give it substeps and double precision", "[cell]") {
+  const Vector fine =
+      simulate_cell<MitchellSchaeffer, RushLarsen>({}, {.end = 799.95, .step = 0.01}).values.col(0);
+  const Vector wanted = fine(Eigen::seq(0, Eigen::last, 5));
+  CHECK((simulate_cell<Limited, RushLarsen>({}, {.end = 799.95}).values.col(0) - wanted)
+            .cwiseAbs()
+            .maxCoeff() < 1e-9);
+  const Vector in_tissue = paced<Limited, RushLarsen>(false, 1, 0.25).first;
+  CHECK((in_tissue - wanted(Eigen::seq(0, Eigen::last, 5))).cwiseAbs().maxCoeff() < 0.01);
+  CHECK_THROWS_AS((simulate_cell<Limited, Bdf2Imex>({})), InputError);
 }
 
 TEST_CASE("I_CaL is smooth through 15 mV", "[cell]") {

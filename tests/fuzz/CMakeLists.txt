@@ -32,7 +32,7 @@ target_link_options(precordia_fuzz PRIVATE ${sanitizers})
 target_link_libraries(precordia_fuzz PRIVATE precordia::dependencies precordia::case_dependencies precordia::nifti)
 
 foreach(parser gmsh ply stl obj carp carp_binary tetgen vtk vtk_xml xdmf surf tags vtx triangles igb signals layouts wfdb points
-               carp_points fibres case set beats nifti labels)
+               carp_points fibres case set beats nifti labels cellml)
   set(corpus ${CMAKE_CURRENT_BINARY_DIR}/corpus/${parser})
   add_test(NAME fuzz_${parser}
            COMMAND precordia_fuzz -max_total_time=${PRECORDIA_FUZZ_SECONDS} -timeout=10 -malloc_limit_mb=256

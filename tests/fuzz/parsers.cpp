@@ -14,6 +14,7 @@
 #include <string_view>
 #include <vector>
 
+#include "io/cellml_sample.hpp"
 #include "io/nifti_bytes.hpp"
 #include "io/sample_files.hpp"
 #include "precordia/cases.hpp"
@@ -205,6 +206,24 @@ void check_changes(const Path& path) {
   }
 }
 
+/// It goes as far as the code of one step, and that of a header.
+void check_cellml(const Path& path) {
+  const detail::CellmlModel model(path);
+  const detail::CellmlCell read(model, {}, {}, {});
+  require(detail::variable_table(model, read).starts_with("name,"));
+  std::vector<Index> stiff;
+  for (Index i = 0; i < count(read.equations.states); ++i) {
+    if (!read.equations.gates[i]) stiff.push_back(i);
+  }
+  const detail::CellMethod method{
+      stiff, {0.05}, std::make_shared<detail::Interpreter>(read.equations, false, stiff)};
+  detail::UncoupledGroup<float>(std::get<0>(method.factories()),
+                                detail::initial_cell(read.equations))
+      .advance({0.05}, 1);
+  const std::string header = detail::HeaderText(read.equations, method, "Fuzzed", 50).whole();
+  require(std::ranges::count(header, '#') == 7 && header.find('\\') == std::string::npos);
+}
+
 struct Parser {
   std::string name;
   void (*check)(const Path&);
@@ -225,6 +244,10 @@ std::vector<Parser> parsers() {
            check_image,
            {".nii"},
            {NiftiBytes().bytes, NiftiBytes(true).put<float>(80, {20, 20, 20}).bytes}},
+          {"cellml",
+           check_cellml,
+           {".cellml", ".xml"},
+           {cellml_sample::model + std::string(mark) + cellml_sample::imported}},
           {"labels", check_labels, {".txt"}, {"lv=3, rv=1,myocardium=2+4"}},
           {"ply", check_mesh, {".ply"}},
           {"stl", check_mesh, {".stl"}},
@@ -286,6 +309,9 @@ std::vector<Parser> parsers() {
            {std::string(whole_case),
             "heart = { box = [1, 1, 1], spacing = 0.5, fibres = [1, 0, 0], velocity = 'physical' "
             "}\nstimulus = [{ tags = 1, period = 400 }]\nsolver.linear = 'amg'\n",
+            "[heart]\nmesh = 'a'\ncell = 'a.cellml'\n[heart.cellml]\nset.A.b = -1\nlayers = { c = "
+            "[0, 1] }\nlayer_bounds = [0.5]\ntransmural.scale = { 'A.c' = [1, 2] "
+            "}\n[[region]]\ncell = 'b.xml'\nscale = { G = 2 }\n",
             "[heart]\nmesh = 'a'\nmodel = 'recorded'\nvm = 'v.igb'\nvm_unit = 'V'\n"}},
           {"set",
            check_changes,

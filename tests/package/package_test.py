@@ -9,7 +9,8 @@ import unittest
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "program"))
-from support import MPIEXEC, ProgramTest, mean_rmse, read_table
+from cellml_models import CHANNELS
+from support import MPIEXEC, SLAB, ProgramTest, cell_trace, mean_rmse, read_table
 
 SOURCE = Path(__file__).resolve().parents[2]
 RELEASED = SOURCE / "tests" / "package" / "released" / "0.1.0"
@@ -88,6 +89,23 @@ class Package(ProgramTest):
             self.assert_between(max(ecgs[0]["II"][:120]), 0.5, 3)
             self.assert_between(min(ecgs[0]["V1"][:120]), -3, -0.5)
             self.assertGreater(max(ecgs[0]["V5"][200:]), 0.05)
+
+    def test_cellml(self):
+        """The installed program runs a file without a compiler, and a user's build turns the file into a header."""
+        prefix, project = self.fresh(), self.slab(SLAB.replace("[heart]", "[heart]\ncell = 'my model.cellml'")).parent
+        shell("cmake", "--install", BUILD, "--prefix", prefix)
+        (project / "my model.cellml").write_text(CHANNELS.changed(speed=500).cellml())
+        shell(prefix / "bin" / "precordia", "run", "case.toml", cwd=project, env=os.environ | {"PATH": "", "OMPI_MCA_plm_rsh_agent": ""})
+        self.assertRegex((project / "out" / "activation.csv").read_text(), r"far,\d")
+
+        (project / "CMakeLists.txt").write_text(
+            "cmake_minimum_required(VERSION 3.22)\nproject(user LANGUAGES CXX)\nfind_package(precordia REQUIRED)\nadd_executable(user user.cpp)\n"
+            'target_link_libraries(user PRIVATE precordia::precordia)\nprecordia_add_cellml(user "my model.cellml" HEADER mine.hpp NAME Mine PARAMETERS g_kr)\n')
+        (project / "user.cpp").write_text(
+            "#include <iostream>\n#include <mine.hpp>\n#include <precordia/cell.hpp>\n"
+            "int main() { std::cout << precordia::simulate_cell<cellml::Mine, precordia::RushLarsen>({.g_kr_ = 0.1}).values(3000, 0); }\n")
+        printed = shell(self.build(project, f"-DCMAKE_PREFIX_PATH={prefix}") / "user")
+        self.assertAlmostEqual(float(printed), cell_trace(project / "my model.cellml", "--set", "g_kr=0.1")["V_mV"][150], delta=0.05)
 
     @unittest.skipUnless((SOURCE / ".git").exists(), "needs a git checkout")
     def test_fetched(self):

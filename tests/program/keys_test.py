@@ -5,6 +5,7 @@ import re
 import subprocess
 import unittest
 
+from cellml_models import TWO_CURRENTS
 from shapes import write_bar_in_a_box, write_table, write_ventricles
 from support import ProgramTest, command
 
@@ -16,6 +17,7 @@ HEART = "heart = { mesh = 'ventricles.vtk', model = 'eikonal', cell = 'mitchell-
 SITE = "centre = { apicobasal = 0.5, rotational = 20 }, radius = 12"
 SITES = "[{ centre = [-25, 0, -20], radius = 12, branch = 'left' }, { centre = [25, 0, -20], radius = 12, start = 40 }]"
 MAP = "points = [{ at = [-25, 0, -20], factor = 1.2 }, { at = [25, 0, -20], factor = 0.8 }]"
+CELLML = "cellml.layers = { tau_close = [150, 100] }"
 CASES = {
     "slab": COMMON + STIMULUS + "heart = { box = [6, 2, 2], spacing = 0.5, model = 'monodomain', cell = 'mitchell-schaeffer' }\ntime.end = 20\n",
     "bar": COMMON + STIMULUS + BAR.replace("tags = 1, ", "") + TORSO + "time.end = 30\nregion = [{ box = [[2, 0, 0], [4, 2, 2]], coupling = 0.8 }]\n",
@@ -23,6 +25,8 @@ CASES = {
     "moved": COMMON + STIMULUS + BAR.replace("tags = 1", "rotate = { axis = [1, 0, 0], degrees = 3 }") + TORSO + "time.end = 20\n",
     "paced": COMMON + STIMULUS + BAR.replace("tags = 1", "prepace = { beats = 1, period = 400 }") + TORSO + "time.end = 20\n",
     "mapped": COMMON.replace("'probes", "'wall") + HEART.replace("'eikonal'", "'monodomain'").replace("surfaces", f"early_sites = {SITES}, speed_map = {{ {MAP} }}, parameter_map = {{ {MAP}, powers = {{ tau_in = 1 }} }}, surfaces") + "time.end = 300\n",
+    "cellml": COMMON.replace("'probes", "'wall") + HEART.replace("'mitchell-schaeffer'", f"'two.cellml', prepace.beats = 0, {CELLML}")
+              + f"time.end = 300\nregion = [{{ rotational = [0, 180], cell = 'two.cellml', {CELLML} }}]\n",
     "vm": "output = { maps = 0, heart = 0, measured = 'measured.csv' }\nheart = { mesh = 'bar.vtk', fibres = [1, 0, 0], model = 'recorded', vm = 'field.csv' }\n" + TORSO,
     "ue": "output = { maps = 0, heart = 0 }\nheart = { mesh = 'bar.vtk', model = 'recorded', ue = 'field.csv' }\n" + TORSO,
     "sinus": COMMON.replace("'probes", "'wall") + HEART + "time.end = 300\n",
@@ -31,6 +35,8 @@ CASES = {
 ZONE = {"centre": "[-25,0,-20]", "radius": "18", "box": "[[0,0,-60],[70,40,-15]]", "tags": "5", "ventricle": "rv", "apicobasal": "[0,0.45]", "transmural": "[0,0.3]", "rotational": "[20,90]",
         "centre.ventricle": "rv", "centre.apicobasal": "0.8", "centre.transmural": "1", "centre.rotational": "120", "centre.septum": "true"}
 SIGNAL = {"": "other_field.csv", "_unit": "uV", "_time_unit": "s", "_rate": "250"}
+CELLML_KEYS = {"voltage": "h", "stimulus": "tau_in", "voltage_scale": "1.1", "voltage_offset": "5", "time_scale": "0.9", "set": "{tau_in=0.25}", "scale": "{tau_in=0.8}", "layers": "{tau_close=[100,150]}",
+               "layer_bounds": "[0.1]", **{f"{axis}.{key}": value for axis in ("transmural", "apicobasal") for key, value in (("set", "{tau_in=[0.2,0.3]}"), ("scale", "{tau_in=[0.7,1]}"))}}
 # For each case, the keys that are changed in it. Settings before the last of a list are part of the case.
 CHANGES = {
     "slab": {"format_version": "2", "fit": "{seed=2}", "heart.box": "[7,3,3]", "heart.spacing": "1", "heart.refine": "1", "heart.order": "2", "heart.model": "eikonal", "heart.cell": "bueno-orovio",
@@ -48,6 +54,7 @@ CHANGES = {
     "part": {"heart.tag_field": "other", "torso.tag_field": "other"},
     "moved": {"heart.rotate.axis": "[0,1,0]", "heart.rotate.degrees": "6", "torso.follow": "true"},
     "paced": {"heart.prepace.beats": "0", "heart.prepace.period": "330"},
+    "cellml": {f"{table}.cellml.{key}": value for table in ("heart", "region.1") for key, value in CELLML_KEYS.items()},
     "vm": {**{"heart.vm" + k: v for k, v in SIGNAL.items()}, **{"output.measured" + k: v for k, v in SIGNAL.items()}, "output.measured_names": "II,I"},
     "ue": {"heart.ue" + k: v for k, v in SIGNAL.items()},
     "sinus": {"heart.surfaces.epi": "2", "heart.surfaces.lv": "1", "heart.surfaces.rv": "4", "heart.surfaces.base": "9", "heart.surfaces.file": "renumbered.vtk", "heart.mirrored": "true",
@@ -77,6 +84,7 @@ class Keys(ProgramTest):
         for name, speed in (("field", 1), ("other_field", 2)):
             write_table(folder / f"{name}.csv", ["time_ms", *(f"n{k}" for k in range(len(nodes)))], [[t, *(50 * math.tanh(speed * t - p[0]) for p in nodes)] for t in range(4)])
         write_table(folder / "measured.csv", ["time_ms", "I", "II"], [[t, math.sin(t), t] for t in range(4)])
+        (folder / "two.cellml").write_text(TWO_CURRENTS.cellml())
         for name, text in CASES.items():
             (folder / f"{name}.toml").write_text(text)
         cls.known = {}

@@ -64,6 +64,11 @@ class Run:
         with open(self.folder / "activation.csv", newline="") as file:
             return {row["name"]: float(row["activation_ms"] or "nan") for row in csv.DictReader(file)}
 
+    def times(self, column):
+        """Of each probe."""
+        with open(self.folder / "activation.csv", newline="") as file:
+            return [float(row[column] or "nan") for row in csv.DictReader(file)]
+
     @property
     def measurements(self):
         return self.summary["measurements"]
@@ -74,6 +79,24 @@ def call(*arguments, settings=(), ranks=1, status=0, **options):
     if done.returncode != status:
         raise AssertionError(f"{done.args} ended with {done.returncode}, not {status}:\n{done.stderr}")
     return done
+
+
+def cell_trace(model, *options, every=1):
+    """The columns that `precordia cell` prints, at each multiple of `every` ms, or at every step."""
+    header, *rows = call("cell", model, *options).stdout.splitlines()
+    stride = round(every / float(rows[1].split(",")[0])) if every else 1
+    return dict(zip(header.split(","), map(list, zip(*(map(float, row.split(",")) for row in rows[::stride])))))
+
+
+def rms(ours, theirs):
+    return math.dist(ours, theirs) / math.sqrt(len(ours))
+
+
+def apd90(times, vm):
+    """From the steepest rise until the voltage is 90% of the way back to that at 10 ms."""
+    steepest = max(range(1, len(vm) // 10), key=lambda i: vm[i] - vm[i - 1])
+    level = 0.9 * vm[round(10 / times[1])] + 0.1 * max(vm[: len(vm) // 4])
+    return times[next(i for i in range(steepest, len(vm)) if vm[i] < level)] - times[steepest]
 
 
 class ProgramTest(unittest.TestCase):

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <concepts>
+#include <limits>
 #include <string_view>
 
 #include "precordia/core/geometry.hpp"
@@ -39,12 +40,20 @@ struct CellSite {
   double apicobasal = 0.5;  ///< 0 at the apex, 1 at the base
 };
 
+/// What a model needs of the time step. Longer steps are divided into substeps.
+struct StepLimits {
+  double step = std::numeric_limits<double>::infinity();  ///< the longest, ms
+  double quiet_step = step;      ///< the same, for times without an upstroke or a calcium release
+  bool single_precision = true;  ///< whether the model is right in it
+};
+
 /// The ionic-model role: equations written once, for plain numbers and for SIMD batches.
 ///
 /// `voltage_terms` holds all that depends on the voltage alone, so that the fast path can look it
 /// up in a table; it may be empty. `gates` and `rates` get those terms back. `initial` gives the
 /// state and parameters of a cell, and `graded` says whether they need ventricular coordinates.
-/// `pulse` is a stimulus, in mV/ms, that fires a resting cell within 1 ms.
+/// `pulse` is a stimulus, in mV/ms, that fires a resting cell within 1 ms. A model may also have
+/// a constant `limits`, of type StepLimits.
 template <class M>
 concept IonicModel =
     std::default_initializable<typename M::Params> &&
@@ -68,6 +77,11 @@ using CellOf = CellValues<T, Model::state_names.size(), Model::parameter_names.s
 
 template <IonicModel Model>
 inline constexpr std::size_t term_count = std::tuple_size_v<decltype(Model::voltage_terms(0.0))>;
+
+template <class Model>
+concept HasLimits = requires {
+  { Model::limits } -> std::convertible_to<StepLimits>;
+};
 
 }  // namespace detail
 }  // namespace precordia

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <concepts>
 #include <cstdint>
+#include <limits>
 #include <utility>
 #include <vector>
 #include <xsimd/xsimd.hpp>
@@ -55,6 +57,13 @@ inline constexpr Index lanes = static_cast<Index>(Batch<Real>::size);
 template <std::floating_point Real>
 constexpr Index padded(Index size) {
   return (size + lanes<Real> - 1) / lanes<Real> * lanes<Real>;
+}
+
+/// The nearest finite Real. It leaves room for the difference of two such values.
+template <std::floating_point Real>
+Real saturated(double value) {
+  constexpr double largest = std::numeric_limits<Real>::max() / 4;
+  return static_cast<Real>(std::clamp(value, -largest, largest));
 }
 
 template <class T>

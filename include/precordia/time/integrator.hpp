@@ -1,10 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <concepts>
 #include <string_view>
 
 #include "precordia/cell/ionic_model.hpp"
+#include "precordia/core/detail/text.hpp"
 
 namespace precordia {
 
@@ -16,6 +19,7 @@ enum class Mass { consistent, blended, lumped };
 struct Step {
   double size = 0;     ///< ms; constant for an integrator that has memory
   bool first = false;  ///< there is no earlier step to look back on
+  bool quiet = false;  ///< no cell is in its upstroke, or releases calcium
 };
 
 /// What an integrator updates: a cell, or a batch of cells, with the integrator's own memory.
@@ -84,6 +88,16 @@ namespace detail {
 
 template <IonicModel Model, TimeIntegrator Integrator, Number T>
 using PatchOf = Patch<Model, T, Integrator::memory(Model::state_names.size())>;
+
+/// Only an integrator without a memory can take substeps.
+inline int substeps_of(const StepLimits& limits, const Step& step, bool one_step) {
+  const double longest = step.quiet ? limits.quiet_step : limits.step;
+  const int substeps =
+      static_cast<int>(std::clamp(std::ceil(step.size / longest - 1e-6), 1.0, 1e6));
+  if (substeps == 1 || one_step) return substeps;
+  throw InputError(text("the time step is ", step.size, " ms, and the ionic model allows ", longest,
+                        " ms. Use that step, or the integrator RushLarsen, which takes substeps."));
+}
 
 }  // namespace detail
 }  // namespace precordia

@@ -12,6 +12,7 @@ class CellModel;
 
 namespace detail {
 const Kinetics& kinetics_of(const CellModel& model);
+CellModel cell_model_of(Kinetics kinetics);
 }  // namespace detail
 
 /// An ionic model with its Params and an integrator, as a value that a Region can hold.
@@ -28,6 +29,7 @@ class CellModel {
 
  private:
   friend const detail::Kinetics& detail::kinetics_of(const CellModel& model);
+  friend CellModel detail::cell_model_of(detail::Kinetics kinetics);
 
   explicit CellModel(detail::Kinetics kinetics) : kinetics_(std::move(kinetics)) {}
 
@@ -37,5 +39,7 @@ class CellModel {
 inline const detail::Kinetics& detail::kinetics_of(const CellModel& model) {
   return model.kinetics_;
 }
+
+inline CellModel detail::cell_model_of(Kinetics kinetics) { return CellModel(std::move(kinetics)); }
 
 }  // namespace precordia

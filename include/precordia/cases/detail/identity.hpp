@@ -1,36 +1,18 @@
 #pragma once
 
-#include <cstdint>
-#include <iomanip>
 #include <set>
 #include <span>
 #include <string>
 
 #include "precordia/cases/detail/inputs.hpp"
 #include "precordia/cases/detail/json.hpp"
+#include "precordia/core/detail/digest.hpp"
 
 // What makes two cases the same, for resuming: all settings but the end time and the outputs, with
 // the contents of files in place of their paths. Stored checkpoints hold these digests, so they
 // never change.
 
 namespace precordia::detail {
-
-/// The 64-bit FNV-1a hash of the bytes that it is given.
-class Digest {
- public:
-  template <std::ranges::contiguous_range Items>
-  Digest& add(const Items& items) {
-    for (const std::byte byte : std::as_bytes(std::span(items)))
-      value_ = (value_ ^ std::to_integer<std::uint64_t>(byte)) * 0x100000001b3U;
-    return *this;
-  }
-  [[nodiscard]] std::string printed() const {
-    return text("contents ", std::hex, std::setfill('0'), std::setw(16), value_);
-  }
-
- private:
-  std::uint64_t value_ = 0xcbf29ce484222325U;
-};
 
 inline std::string digest_of(const Mesh& mesh) {
   return Digest()
@@ -53,6 +35,9 @@ inline std::string identity_of(const CaseSettings& settings, const Inputs& input
     same["heart"].erase("surfaces");  // they are in the mesh's tags
   if (const auto* field = std::get_if<ElementOrientations>(&settings.heart.tissue.fibres))
     same["heart"]["fibres"] = Digest().add(field->values).printed();
+  if (settings.heart.cellml) same["heart"]["cell"] = settings.heart.cellml->digest;
+  for (const auto& [region, source] : settings.heart.region_cellml)
+    same["region"][region]["cell"] = source.digest;
   if (settings.torso) {
     // What is generic follows from the rest, but its last digits depend on the processor.
     if (!settings.torso->generic_mesh) same["torso"]["mesh"] = digest_of(inputs.torso);

@@ -41,9 +41,9 @@ inline std::pair<CaseSettings, Inputs> load_case(const Case& study, bool writes_
     loaded.first = read_settings(source_of(study), writes_files, fits);
     loaded.second = read_inputs(loaded.first, comm);
     loaded.second.given_electrodes = loaded.second.electrodes;
-    if (loaded.first.torso)
-      complete_anatomy(loaded.first, loaded.second,
-                       [&comm](const std::string& warning) { comm.warn(warning); });
+    const Warn warn = [&comm](const std::string& warning) { comm.warn(warning); };
+    load_cellml_cells(loaded.first, warn);
+    if (loaded.first.torso) complete_anatomy(loaded.first, loaded.second, warn);
   });
   for (const std::string& warning : loaded.first.warnings) comm.warn(warning);
   return loaded;

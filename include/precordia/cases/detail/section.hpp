@@ -129,10 +129,14 @@ class Section {
     return record(key, node->as_string()->get());
   }
 
+  /// The text of a key, if it has one. It does not count as read.
+  [[nodiscard]] std::string peek(const std::string& key) const {
+    return has(key) ? nodes_.at(key)->value_or(std::string()) : "";
+  }
+
   /// Whether a key holds this word, in any letter case. If so, it counts as read.
   [[nodiscard]] bool is_word(const std::string& key, const std::string& word) const {
-    return has(key) && lower_case(nodes_.at(key)->value_or(std::string())) == word &&
-           take(key) != nullptr;
+    return lower_case(peek(key)) == word && take(key) != nullptr;
   }
 
   /// One of `options`, for a key that has no default.
@@ -251,6 +255,43 @@ class Section {
     if (found.empty() || std::ranges::count(found, "") > 0)
       refuse(key, R"(a list of names, such as ["V1", "V2"])");
     return record(key, found);
+  }
+
+  /// A table whose keys keep their letter case and their dots. Each value is a list of `size`
+  /// numbers, a list of any length if there is no size, or one number if the size is 0.
+  [[nodiscard]] std::map<std::string, std::vector<double>> named_numbers(const std::string& key,
+                                                                         std::optional<Index> size,
+                                                                         Sign sign) const {
+    std::map<std::string, std::vector<double>> found;
+    if (!has(key)) return found;
+    const std::string wanted = "a table that has for each name " +
+                               (size == 0 ? describe(sign, "number")
+                                          : text("a list of ", size ? text(*size, " ") : "",
+                                                 describe(sign, "numbers").substr(2)));
+    if (!nodes_.at(key)->is_table()) refuse(key, wanted);
+    std::vector<std::pair<std::string, const toml::node*>> pending{{"", nodes_.at(key)}};
+    while (!pending.empty()) {
+      const auto [name, node] = pending.back();
+      pending.pop_back();
+      document_->used.insert(node);
+      if (node->is_table()) {
+        for (const auto& [part, inner] : *node->as_table())
+          pending.emplace_back(text(name, name.empty() ? "" : ".", part.str()), &inner);
+        continue;
+      }
+      const std::optional<Vector> values =
+          size != 0
+              ? numbers_in(node, size.value_or(node->is_array() ? count(*node->as_array()) : 0),
+                           sign)
+          : number_in(*node, sign)
+              ? std::optional<Vector>(Vector::Constant(1, *number_in(*node, sign)))
+              : std::nullopt;
+      if (!values) refuse(key, wanted);
+      if (!found.emplace(name, std::vector<double>(values->begin(), values->end())).second)
+        fail(key, "has " + name + " twice. Keep one.");
+      (*resolved_)[pointer_ / key / name] = size == 0 ? Json((*values)[0]) : Json(found[name]);
+    }
+    return found;
   }
 
   /// Takes back the reading of a key that has turned out to have no effect.

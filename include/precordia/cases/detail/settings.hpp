@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <set>
@@ -11,6 +12,7 @@
 #include "precordia/anatomy/surfaces.hpp"
 #include "precordia/cases/case.hpp"
 #include "precordia/cases/detail/linkage.hpp"
+#include "precordia/cell/cellml_options.hpp"
 #include "precordia/coupling/lead_fields.hpp"
 #include "precordia/fit/fit_kind.hpp"
 #include "precordia/io/table/formats.hpp"
@@ -39,6 +41,14 @@ struct PointSource {
   double scale = 1;
 };
 
+struct CellmlSource {
+  std::filesystem::path path;
+  CellmlOptions options;
+  CellmlVariation variation;
+  std::string digest;  ///< of its files, once they are read
+  std::string method;  ///< a description, once it is chosen
+};
+
 struct HeartCase {
   MeshSource mesh;
   std::optional<Point> box;  ///< a slab in place of the file
@@ -57,6 +67,9 @@ struct HeartCase {
   std::string model;
   std::string cell;
   std::vector<std::string> region_cells;  ///< by region; empty where it names none
+  std::optional<CellmlSource> cellml;     ///< if `cell` is a file
+  std::map<std::size_t, CellmlSource> region_cellml;
+  std::optional<CellModel> imported_cell;  ///< from `cellml`, once it is read
   std::string integrator;
   std::optional<SignalSource> vm;
   std::optional<SignalSource> ue;
@@ -128,5 +141,8 @@ struct CaseSettings {
 /// has [fit].
 PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bool writes_files,
                                                     bool fits = false);
+
+/// Reads and checks the CellML models that a case names. It sends no messages.
+PRECORDIA_CASES_FUNCTION void load_cellml_cells(CaseSettings& settings, const Warn& warn);
 
 }  // namespace precordia::detail

@@ -59,10 +59,11 @@ inline Facts facts_of(const CaseSettings& settings, const Simulation& simulation
   const HeartCase& heart = settings.heart;
   Facts facts{{"Heart", heart.model + ", " + unknowns(simulation.heart().space())}};
   if (const std::optional<Wave> wave = simulation.heart().wave()) {
-    std::string cells = heart.cell;
+    std::string cells = heart.cell + (heart.cellml ? " (" + heart.cellml->method + ")" : "");
     for (std::size_t r = 0; r < heart.region_cells.size(); ++r) {
       if (!heart.region_cells[r].empty())
         cells += text(", ", heart.region_cells[r], " in region ", r + 1);
+      if (heart.region_cellml.contains(r)) cells += " (" + heart.region_cellml.at(r).method + ")";
     }
     facts.emplace_back("Cells",
                        text(cells, ", ", heart.integrator, " at ", heart.propagation.step, " ms"));

@@ -14,6 +14,7 @@
 #include "precordia/heart/detail/equations.hpp"
 #include "precordia/heart/ep_model.hpp"
 #include "precordia/tissue/detail/initial_state.hpp"
+#include "precordia/tissue/detail/strides.hpp"
 #include "precordia/tissue/stimulation.hpp"
 
 namespace precordia::detail {
@@ -145,10 +146,6 @@ class ExcitableHeart {
 
  private:
   static constexpr int steps_between_checks = 100;
-  static constexpr int most_steps_in_stride = 5;
-  static constexpr double longest_stride = 0.25;  // ms
-  static constexpr double upstroke_rate = 4;  // mV/ms: above repolarisation, below a wave's foot
-  static constexpr double calcium_release_time = 30;  // ms
 
   ExcitableHeart(const Myocardium& myocardium, const Tissue& tissue, const Propagation& settings,
                  const Kinetics& kinetics, Equations equations)
@@ -156,7 +153,7 @@ class ExcitableHeart {
         step_(settings.step),
         stride_(stride_of(kinetics, settings)),
         steps_in_plan_(stride_ *
-                       std::max(1, static_cast<int>(longest_stride / (stride_ * step_) + 1e-6))),
+                       std::max(1, static_cast<int>(Strides::longest / (stride_ * step_) + 1e-6))),
         excitable_(myocardium.excitable()),
         stimuli_listed_(!settings.stimuli.empty()),
         applies_stimuli_(equations != Equations::reaction_eikonal),
@@ -191,7 +188,7 @@ class ExcitableHeart {
       const Stopwatch watch(cells_->timings.diffusion);
       front_->drive(time(), length, stimulation_.rates());
     }
-    cells_->step(time(), {length, steps_ == 0}, diffusion_);
+    cells_->step(time(), {length, steps_ == 0, length > step_}, diffusion_);
     if (front_) front_->observe();
   }
 
@@ -203,15 +200,13 @@ class ExcitableHeart {
 
   /// The steps that a quiescent heart takes as one.
   static int stride_of(const Kinetics& kinetics, const Propagation& settings) {
-    if (settings.exact || !kinetics.one_step) return 1;
-    return std::clamp(static_cast<int>(longest_stride / settings.step + 1e-6), 1,
-                      most_steps_in_stride);
+    return settings.exact || !kinetics.one_step ? 1 : Strides::steps_of(settings.step);
   }
 
   /// Collective, which keeps results independent of the number of ranks. A stimulus or a foot
   /// within the next stride counts as an upstroke.
   void update_last_upstroke() {
-    const bool rising = cells_->fastest > upstroke_rate || (front_ && !front_->idle());
+    const bool rising = cells_->fastest > Strides::upstroke_rate || (front_ && !front_->idle());
     if (!stimulation_.idle(time(), stride_ * step_) ||
         maximum(space_.communicator(), rising ? 1 : 0) > 0)
       last_upstroke_ = time();
@@ -219,7 +214,7 @@ class ExcitableHeart {
 
   /// Whether the calcium release after the last upstroke is over.
   [[nodiscard]] bool is_quiescent() const {
-    return time() > last_upstroke_ + calcium_release_time + step_ / 2;
+    return time() > last_upstroke_ + Strides::calcium_release_time + step_ / 2;
   }
 
   /// Throws, on all ranks, the earliest failure of any.

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "precordia/io/detail/number_array.hpp"
 
@@ -14,9 +15,7 @@ namespace precordia::detail {
 /// A parsed XML file of bounded depth, whose errors name the line. Entities are not expanded.
 class XmlFile {
  public:
-  static constexpr int deepest = 64;
-
-  XmlFile(std::string file, std::string content)
+  XmlFile(std::string file, std::string content, int deepest = 64)
       : file_(std::move(file)), content_(std::move(content)) {
     if (has_byte_order_mark(content_)) content_ = decode_text(file_, std::move(content_));
     const pugi::xml_parse_result result =
@@ -27,12 +26,14 @@ class XmlFile {
                   "). It is cut off or damaged: export it again.");
     }
     DepthCheck check;
+    check.deepest = deepest;
     if (!document_.traverse(check))
       fail(check.last, "the XML is nested deeper than ", deepest, " levels: export it again.");
   }
 
   [[nodiscard]] const std::string& file() const { return file_; }
   [[nodiscard]] pugi::xml_node root() const { return document_.document_element(); }
+  [[nodiscard]] Index line_of(pugi::xml_node node) const { return line_at(node.offset_debug()); }
 
   template <Printable... Parts>
   [[noreturn]] void fail(pugi::xml_node node, const Parts&... parts) const {
@@ -74,20 +75,31 @@ class XmlFile {
  private:
   struct DepthCheck : pugi::xml_tree_walker {
     pugi::xml_node last;
+    int deepest = 0;
     bool for_each(pugi::xml_node& node) override {
       last = node;
       return depth() < deepest;
     }
   };
 
+  [[nodiscard]] Index line_at(std::ptrdiff_t offset) const {
+    if (line_starts_.empty()) {
+      line_starts_.push_back(0);
+      for (auto at = content_.find('\n'); at != std::string::npos; at = content_.find('\n', at + 1))
+        line_starts_.push_back(static_cast<std::ptrdiff_t>(at) + 1);
+    }
+    return std::max<Index>(1,
+                           std::ranges::upper_bound(line_starts_, offset) - line_starts_.begin());
+  }
+
   [[nodiscard]] std::string place(std::ptrdiff_t offset) const {
-    const auto end = content_.begin() + std::clamp<std::ptrdiff_t>(offset, 0, std::ssize(content_));
-    return file_ + ':' + std::to_string(std::count(content_.begin(), end, '\n') + 1);
+    return file_ + ':' + std::to_string(line_at(offset));
   }
 
   std::string file_;
   std::string content_;
   pugi::xml_document document_;
+  mutable std::vector<std::ptrdiff_t> line_starts_;  // once a line has been asked for
 };
 
 }  // namespace precordia::detail

@@ -89,7 +89,8 @@ class CableDiffusion final : public Diffusion<Real> {
 inline CableWave resolved_wave(const Kinetics& kinetics, const CellTable& cell, const Foot& foot,
                                bool slow) {
   constexpr Index cells = 160;
-  const double spacing = slow ? 0.375 : 0.125, step = slow ? 0.02 : 0.005;
+  const double spacing = slow ? 0.375 : 0.125;
+  const double step = std::min(slow ? 0.02 : 0.005, kinetics.limits.step);
   std::vector<double> along(cells);
   for (Index i = 0; i < cells; ++i) along[i] = i * spacing;
   return time_wave({kinetics, cell.replicate(1, cells), step, false,

@@ -57,6 +57,22 @@ class CellGroup {
   virtual void restore(const Eigen::MatrixXd& state) = 0;
 
   std::optional<Runaway> runaway;  ///< the first cell whose voltage left all bounds
+
+ protected:
+  /// `batch` holds the voltages from vm[first] on, in a group of `size` cells.
+  void watch_for_runaway(const Batch<Real>& batch, const Real* vm, Index first, Index size) {
+    if (!xsimd::all(xsimd::abs(batch) < Batch<Real>(largest_vm))) [[unlikely]]
+      note_runaway(vm, first, std::min(size, first + lanes<Real>));
+  }
+
+ private:
+  static constexpr Real largest_vm = 1000;  // mV
+
+  [[gnu::noinline]] void note_runaway(const Real* vm, Index first, Index end) {
+    for (Index cell = first; cell < end && !runaway; ++cell) {
+      if (!(std::abs(vm[cell]) < largest_vm)) runaway = {cell, values(cell)};
+    }
+  }
 };
 
 /// Cells in blocks of one SIMD batch.
@@ -135,7 +151,6 @@ class BatchedGroup final : public CellGroup<Real> {
   using B = Batch<Real>;
   using Block = PatchOf<Model, Integrator, B>;
   static constexpr Index width = lanes<Real>;
-  static constexpr Real largest_vm = 1000;  // mV
   static constexpr std::size_t memory_rows = Integrator::memory(Block::states);
   static constexpr std::size_t rounding_rows = std::tuple_size_v<decltype(Block::lost)>;
   static constexpr Index state_rows = Block::states + memory_rows + rounding_rows;
@@ -163,15 +178,7 @@ class BatchedGroup final : public CellGroup<Real> {
       patch.cell.vm = load(vm + block * width);
       update(patch, terms_);
       patch.cell.vm.store_aligned(vm + block * width);
-      if (!xsimd::all(xsimd::abs(patch.cell.vm) < B(largest_vm))) [[unlikely]]
-        note_runaway(block, vm);
-    }
-  }
-
-  [[gnu::noinline]] void note_runaway(Index block, const Real* vm) {
-    const Index end = std::min(size_, (block + 1) * width);
-    for (Index cell = block * width; cell < end && !this->runaway; ++cell) {
-      if (!(std::abs(vm[cell]) < largest_vm)) this->runaway = {cell, values(cell)};
+      this->watch_for_runaway(patch.cell.vm, vm, block * width, size_);
     }
   }
 

@@ -132,15 +132,11 @@ class CellKinds {
     CellTable cell = kinetics->cell_at({.transmural = 0.5});
     if (const auto& map = settings_.parameter_map)
       apply_map(*map, mean_log_factor(map->factors), *kinetics, cell, 0);
-    for (Index p = 0; changed && p < count(kinetics->parameters); ++p) {
-      const std::string& name = kinetics->parameters[p];
-      double& value = cell(kinetics->first_parameter() + p, 0);
-      for (const Index r : regions) {
-        if (regions_[r].set.contains(name)) value = regions_[r].set.at(name);
-        if (regions_[r].scale.contains(name)) value *= regions_[r].scale.at(name);
-      }
+    for (const Index r : regions) {
+      if (changed) apply_region(regions_[r], *kinetics, cell, 0);
     }
-    const Key key{kinetics->name, {cell.data(), cell.data() + cell.size()}};
+    const Key key{kinetics->imported ? kinetics->imported->identity : kinetics->name,
+                  {cell.data(), cell.data() + cell.size()}};
     if (const auto known = kinds_.find(key); known != kinds_.end()) return known->second;
     prepace(cell, *kinetics, settings_);
     return kinds_.try_emplace(key, *kinetics, cell, settings_.step).first->second;

@@ -129,14 +129,14 @@ class InitialCells {
     for (Index r = 0; r < count(zones_); ++r) {
       const Region& region = myocardium_.regions()[r];
       for (const auto& [name, value] : region.set) {
-        const std::vector<Index> rows = parameter_rows(r, name, value, !on_grid);
+        const std::vector<Index> rows = parameter_rows(r, name, value, false, !on_grid);
         for (double* parameter : in_zone(all, r, rows)) *parameter = value;
       }
       for (const auto& [name, factor] : region.scale) {
-        const std::vector<Index> rows = parameter_rows(r, name, factor, !on_grid);
+        const std::vector<Index> rows = parameter_rows(r, name, factor, true, !on_grid);
         double total = 0;
         for (double* parameter : in_zone(all, r, rows))
-          total += std::exchange(*parameter, factor * *parameter);
+          total += std::abs(std::exchange(*parameter, factor * *parameter));
         if (!on_grid && sum(comm_, total) == 0) {
           comm_.warn(text(region.label, ": scaling ", name,
                           " has no effect, as it is zero there. Set it instead."));
@@ -158,16 +158,26 @@ class InitialCells {
     }
   }
 
+  /// Moves a transmural coordinate into the layer of cells that holds another.
+  static double within_layer(const Kinetics& kinetics, double moved, double original) {
+    if (!kinetics.imported) return moved;
+    for (const double bound : kinetics.imported->layer_bounds)
+      moved = original < bound ? std::min(moved, std::nextafter(bound, 0)) : std::max(moved, bound);
+    return moved;
+  }
+
   [[nodiscard]] CellTable unchanged_cells(const InitialGroup& group, bool on_grid) const {
     const Heart& heart = myocardium_.heart();
     const Kinetics& kinetics = group.kinetics;
     const Ventricles* ventricles = kinetics.graded ? anatomy_of(heart).find_ventricles() : nullptr;
     if (kinetics.graded && ventricles == nullptr && !on_grid) {
-      comm_.warn(text(heart.mesh().name, ": has no ventricles for ", kinetics.name,
-                      " to vary across, so all its cells are those of the epicardium at mid "
-                      "height. Name one type in ",
-                      &group == &groups_.front() ? "heart.cell" : "region.cell",
-                      ", or give heart.surfaces."));
+      comm_.warn(
+          text(heart.mesh().name, ": has no ventricles for ", kinetics.name,
+               " to vary across, so all its cells are those of the epicardium at mid "
+               "height. ",
+               kinetics.imported ? "Remove the layers and gradients of " : "Name one type in ",
+               &group == &groups_.front() ? "heart.cell" : "region.cell",
+               kinetics.imported ? "ml" : "", ", or give heart.surfaces."));
     }
     const auto placed = [on_grid](double coordinate) {
       return on_grid ? std::round(grid_intervals * coordinate) / grid_intervals : coordinate;
@@ -178,7 +188,7 @@ class InitialCells {
       CellSite site{.position = local.points[group.members[k]]};
       if (ventricles != nullptr) {
         const WallPoint point = ventricles->at(local.ends[group.members[k]]);
-        site.transmural = placed(point.transmural());
+        site.transmural = within_layer(kinetics, placed(point.transmural()), point.transmural());
         site.apicobasal = placed(point.apicobasal);
       }
       kinetics.initial(site, {&cells(0, k), static_cast<std::size_t>(cells.rows())});
@@ -188,25 +198,24 @@ class InitialCells {
 
   /// A parameter's row in each group's table, or -1. Some model in the region must have it.
   [[nodiscard]] std::vector<Index> parameter_rows(Index region, const std::string& name,
-                                                  double value, bool warn) const {
+                                                  double value, bool is_factor, bool warn) const {
     const std::string& label = myocardium_.regions()[region].label;
     std::vector<double> members(groups_.size());
     for (const Index i : zones_[region]) ++members[group_of_[i]];
     reduce(comm_, members, MPI_SUM);
     std::vector<Index> rows(groups_.size(), -1);
     const Kinetics* lacking = nullptr;
+    bool may_be_negative = !is_factor;  // as a shift of voltage in a user's model may be
     for (Index g = 0; g < count(groups_); ++g) {
       if (members[g] == 0) continue;
       const Kinetics& kinetics = groups_[g].kinetics;
       rows[g] = kinetics.row_of(name).value_or(-1);
       if (rows[g] < 0) lacking = &kinetics;
+      if (rows[g] >= 0 && !kinetics.imported) may_be_negative = false;
     }
-    if (lacking != nullptr && std::ranges::max(rows) < 0) {
-      throw InputError(text(label, ": ", lacking->name, " has no parameter \"", name,
-                            "\". Did you mean \"", nearest_word(name, lacking->parameters),
-                            "\"? It has ", listed(lacking->parameters), "."));
-    }
-    if (!(value >= 0) || !std::isfinite(value))
+    if (lacking != nullptr && std::ranges::max(rows) < 0)
+      throw InputError(text(label, ": ", lacking->lacks(name)));
+    if ((value < 0 && !may_be_negative) || !std::isfinite(value))
       throw InputError(text(label, ": ", name, " is ", value, ". Give 0 or more."));
     if (lacking != nullptr && warn) {
       comm_.warn(text(label, ": ", name, " has no effect on its ", lacking->name,

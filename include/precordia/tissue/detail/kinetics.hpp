@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -9,12 +10,29 @@
 #include <tuple>
 #include <vector>
 
-#include "precordia/tissue/detail/cell_group.hpp"
+#include "precordia/tissue/detail/substepped_group.hpp"
 
 namespace precordia::detail {
 
 template <std::floating_point Real>
-using GroupFactory = std::unique_ptr<CellGroup<Real>> (*)(const CellTable&);
+using GroupFactory = std::function<std::unique_ptr<CellGroup<Real>>(const CellTable&)>;
+using GroupFactories = std::tuple<GroupFactory<float>, GroupFactory<double>>;
+
+template <std::floating_point Real, std::floating_point Inner>
+GroupFactory<Real> substepped(const StepLimits& limits, bool one_step, GroupFactory<Inner> inner) {
+  return [limits, one_step, inner = std::move(inner)](const CellTable& cells) {
+    return std::make_unique<SubsteppedGroup<Real, Inner>>(inner(cells), cells.cols(), limits,
+                                                          one_step);
+  };
+}
+
+inline GroupFactories within_limits(const StepLimits& limits, bool one_step,
+                                    const GroupFactories& plain) {
+  const auto& [single, exact] = plain;
+  return {limits.single_precision ? substepped<float>(limits, one_step, single)
+                                  : substepped<float>(limits, one_step, exact),
+          substepped<double>(limits, one_step, exact)};
+}
 
 /// An ionic model, its Params and an integrator, with their types erased. All the code above the
 /// cells' inner loop takes this, and so is compiled once for all combinations.
@@ -29,16 +47,40 @@ struct Kinetics {
   Mass mass = Mass::consistent;
   /// Writes a column of a CellTable.
   std::function<void(const CellSite&, std::span<double>)> initial;
-  std::tuple<GroupFactory<float>, GroupFactory<double>> factories;
+  GroupFactories factories;
+  StepLimits limits;
+
+  /// What a model that is read from a file adds.
+  struct Imported {
+    std::string identity;                  ///< tells it from others of its name
+    std::map<std::string, Index> aliases;  ///< the user's names for its parameters
+    std::vector<std::string> constants;    ///< all that could have been parameters
+    std::vector<double> layer_bounds;      ///< the transmural coordinates at which its cells jump
+  };
+  std::optional<Imported> imported;
 
   [[nodiscard]] Index first_parameter() const { return 1 + count(states); }
   [[nodiscard]] Index value_count() const { return first_parameter() + count(parameters); }
 
   /// A parameter's row in a CellTable, if the model has it.
   [[nodiscard]] std::optional<Index> row_of(const std::string& parameter) const {
-    const auto found = std::ranges::find(parameters, parameter);
+    if (imported) {
+      const auto alias = imported->aliases.find(parameter);
+      if (alias == imported->aliases.end()) return std::nullopt;
+      return first_parameter() + alias->second;
+    }
+    auto found = std::ranges::find(parameters, parameter);
+    if (found == parameters.end()) found = std::ranges::find(parameters, lower_case(parameter));
     if (found == parameters.end()) return std::nullopt;
     return first_parameter() + static_cast<Index>(found - parameters.begin());
+  }
+
+  /// The end of a message about a parameter that the model lacks.
+  [[nodiscard]] std::string lacks(const std::string& parameter) const {
+    return text(name, " has no parameter \"", parameter, "\". Did you mean \"",
+                nearest_word(parameter, imported ? imported->constants : parameters), "\"? ",
+                imported ? "The command precordia cellml FILE --list names them all."
+                         : "It has " + listed(parameters) + ".");
   }
 
   /// One cell as the run starts.
@@ -56,7 +98,7 @@ std::unique_ptr<CellGroup<Real>> make_group(const CellTable& cells) {
 
 template <IonicModel Model, TimeIntegrator Integrator>
 Kinetics make_kinetics(const typename Model::Params& params) {
-  return {
+  Kinetics kinetics{
       .name = std::string(Model::name),
       .integrator = std::string(Integrator::name),
       .states = {Model::state_names.begin(), Model::state_names.end()},
@@ -73,6 +115,11 @@ Kinetics make_kinetics(const typename Model::Params& params) {
                               std::ranges::copy(cell.state, values.begin() + 1).out);
           },
       .factories = {make_group<Model, Integrator, float>, make_group<Model, Integrator, double>}};
+  if constexpr (HasLimits<Model>) {
+    kinetics.limits = Model::limits;
+    kinetics.factories = within_limits(Model::limits, kinetics.one_step, kinetics.factories);
+  }
+  return kinetics;
 }
 
 }  // namespace precordia::detail

@@ -99,6 +99,17 @@ inline void apply_map(const ParameterMap& map, double log_factor, const Kinetics
   }
 }
 
+/// Changes one cell of a table as a region does.
+inline void apply_region(const Region& region, const Kinetics& kinetics, CellTable& cells,
+                         Index cell) {
+  for (const auto& [name, value] : region.set) {
+    if (const auto row = kinetics.row_of(name)) cells(*row, cell) = value;
+  }
+  for (const auto& [name, factor] : region.scale) {
+    if (const auto row = kinetics.row_of(name)) cells(*row, cell) *= factor;
+  }
+}
+
 /// The model of a region may lack the map's parameters, but that of the heart may not.
 inline void require_parameters(const ParameterMap& map, const Kinetics& usual) {
   if (map.powers.empty())
@@ -106,9 +117,8 @@ inline void require_parameters(const ParameterMap& map, const Kinetics& usual) {
   for (const auto* table : {&map.powers, &map.scale}) {
     for (const auto& [name, value] : *table) {
       if (!usual.row_of(name))
-        throw InputError(text("heart.parameter_map: ", usual.name, " has no parameter \"", name,
-                              "\". It has ", listed(usual.parameters),
-                              ". Name one of those, or remove the map."));
+        throw InputError(text("heart.parameter_map: ", usual.lacks(name),
+                              " Name one of those, or remove the map."));
       if (!(value <= 100 && value >= (table == &map.scale ? 0 : -100)))
         throw InputError(text("heart.parameter_map has ", value, " for ", name,
                               ". Give a scale from 0 to 100, and a power from -100 to 100."));

@@ -145,8 +145,14 @@ inline void read_speeds(const Section& section, HeartCase& heart) {
 
 inline void read_excitation(const Section& root, const Section& section, HeartCase& heart) {
   Propagation& wave = heart.propagation;
-  heart.cell = heart.box && !section.has("cell") ? section.record<std::string>("cell", "ttp06-epi")
-                                                 : section.choice("cell", cell_names());
+  if (names_cellml(section)) {
+    heart.cellml = read_cellml_source(section);
+    heart.cell = heart.cellml->path.filename().string();
+  } else {
+    heart.cell = heart.box && !section.has("cell")
+                     ? section.record<std::string>("cell", "ttp06-epi")
+                     : section.choice("cell", cell_names());
+  }
   wave.chi = section.number("chi", wave.chi, Sign::positive, "1/mm");
   wave.capacitance = section.number("capacitance", wave.capacitance, Sign::positive, "µF/mm²");
   read_speeds(section, heart);
@@ -182,7 +188,7 @@ inline HeartCase read_heart_case(const Section& root, const CaseSource& source) 
                    "sheets",   "fibre_angles", "conductivity", "chi",           "capacitance",
                    "velocity", "fast_layer",   "conduction",   "period",        "prepace",
                    "mass",     "front",        "early_sites",  "parameter_map", "speed_map",
-                   "scale"};
+                   "scale",    "cellml"};
   const Section section = root.table("heart", with_signal_keys(with_signal_keys(keys, "vm"), "ue"));
   HeartCase heart{.model = section.choice("model", {"pseudo-bidomain", "bidomain", "monodomain",
                                                     "recorded", "eikonal", "reaction-eikonal"})};
@@ -204,7 +210,7 @@ inline HeartCase read_heart_case(const Section& root, const CaseSource& source) 
   const Section conductivity = section.table("conductivity", {"intra", "extra"});
   heart.tissue.intra = read_conductivity(conductivity, std::optional(heart.tissue.intra));
   heart.tissue.extra = read_conductivity(conductivity, std::optional(heart.tissue.extra));
-  read_regions(root, !recorded, heart);
+  read_regions(root, !recorded, names_cellml(section), heart);
   if (!recorded) read_excitation(root, section, heart);
   return heart;
 }

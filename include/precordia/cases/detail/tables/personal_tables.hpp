@@ -7,6 +7,7 @@
 
 #include "precordia/cases/detail/section.hpp"
 #include "precordia/cases/detail/settings.hpp"
+#include "precordia/cases/detail/tables/cell_tables.hpp"
 #include "precordia/tissue/propagation.hpp"
 
 namespace precordia::detail {
@@ -46,11 +47,8 @@ inline void read_maps(const Section& heart, Propagation& wave) {
       heart.table("parameter_map", {"points", "width", "transmural", "powers", "scale"});
   if (!section.present()) return;
   ParameterMap& map = wave.parameter_map.emplace(ParameterMap{read_factors(section)});
-  for (const auto& [key, values] : {std::pair{"powers", &map.powers}, {"scale", &map.scale}}) {
-    const Section table = section.table(key, {});
-    for (const std::string& name : table.keys())
-      (*values)[name] = table.number(name, std::nullopt, Sign::any, "");
-  }
+  map.powers = read_parameters(section, "powers", Sign::any, names_cellml(heart));
+  map.scale = read_parameters(section, "scale", Sign::any, names_cellml(heart));
 }
 
 inline FitCase read_fit(const Section& root) {

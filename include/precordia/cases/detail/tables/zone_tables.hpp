@@ -6,6 +6,7 @@
 #include "precordia/cases/cell_names.hpp"
 #include "precordia/cases/detail/section.hpp"
 #include "precordia/cases/detail/settings.hpp"
+#include "precordia/cases/detail/tables/cell_tables.hpp"
 #include "precordia/tissue/detail/reviews.hpp"
 
 // The parts of a case that pick out tissue: [[stimulus]] and [[region]].
@@ -89,23 +90,34 @@ Conductivity<Where> read_conductivity(const Section& table,
   return {values[0], values[1], values[2]};
 }
 
-inline void read_cell_changes(const Section& section, Region& region) {
+/// With `cellml`, some model of the case is a file, whose constants may also be negative.
+inline void read_cell_changes(const Section& section, bool cellml, Region& region) {
   for (const auto& [key, values] :
        {std::pair{"set", &region.set}, std::pair{"scale", &region.scale}}) {
-    const Section table = section.table(key, {});
-    for (const std::string& name : table.keys())
-      (*values)[name] = table.number(name, std::nullopt, Sign::not_negative, "");
+    const Sign sign = cellml && values == &region.set ? Sign::any : Sign::not_negative;
+    const std::map<std::string, double> of_kind = *values;
+    for (const auto& [name, value] : read_parameters(section, key, sign, cellml))
+      (*values)[of_kind.contains(lower_case(name)) ? lower_case(name) : name] = value;
     section.record(key, *values);
   }
 }
 
+inline std::string read_region_cell(const Section& section, HeartCase& heart) {
+  if (!names_cellml(section)) return section.required_choice("cell", cell_names());
+  const CellmlSource& source = heart.region_cellml[heart.region_cells.size()] =
+      read_cellml_source(section);
+  return source.path.filename().string();
+}
+
 /// A recorded heart has no cells, so for it only the conductivities are read.
-inline void read_regions(const Section& root, bool cells, HeartCase& heart) {
+inline void read_regions(const Section& root, bool cells, bool heart_is_cellml, HeartCase& heart) {
   const Words changes{"conductivity", "coupling", "velocity", "cell", "set", "scale"};
-  Words keys{"name", "kind"};
+  Words keys{"name", "kind", "cellml"};
   keys.insert(keys.end(), changes.begin(), changes.end());
   std::size_t position = 0;
-  for (const Section& section : root.tables("region", with_zone_keys(keys))) {
+  const std::vector<Section> sections = root.tables("region", with_zone_keys(keys));
+  const bool cellml = heart_is_cellml || std::ranges::any_of(sections, names_cellml);
+  for (const Section& section : sections) {
     const Zone zone = read_zone(section);
     const std::string kind = section.choice("kind", {"plain", "scar", "border-zone", "ischaemia"});
     if (kind == "plain" && !section.has_any(changes))
@@ -128,15 +140,15 @@ inline void read_regions(const Section& root, bool cells, HeartCase& heart) {
       region.velocity = Velocity{speeds[0], speeds[1], speeds[2]};
     }
     if (cells) {
-      read_cell_changes(section, region);
+      read_cell_changes(section, cellml, region);
     } else if (heart.replays()) {
       // The recorded Vm already shows what the kind does to the cells.
       region.set.clear();
       region.scale.clear();
       if (!changes_conductivity(region)) continue;
     }
-    heart.region_cells.push_back(
-        cells && section.has("cell") ? section.required_choice("cell", cell_names()) : "");
+    heart.region_cells.push_back(cells && section.has("cell") ? read_region_cell(section, heart)
+                                                              : "");
     heart.tissue.regions.push_back(std::move(region));
   }
 }

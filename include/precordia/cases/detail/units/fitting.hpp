@@ -154,7 +154,7 @@ class CaseFit {
                             "\", which cannot be fitted to an ECG. Remove the key."));
     if (!settings_.torso || !settings_.torso->has_electrodes())
       throw InputError(place + "a fit needs torso.mesh and torso.electrodes. Add them.");
-    if (!heart.cell.starts_with("ttp06"))
+    if (heart.cellml || !heart.cell.starts_with("ttp06"))
       throw InputError(
           text(place, "heart.cell is \"", heart.cell,
                "\", and a fit sets durations by the currents of ttp06. Remove the key."));

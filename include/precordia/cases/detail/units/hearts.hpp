@@ -76,7 +76,9 @@ PRECORDIA_CASES_FUNCTION std::unique_ptr<ErasedHeart> make_heart(const Heart& he
             settings.replays() ? read_recording(settings.vm->path, heart.communicator())
                                : Recording()});
   }
-  const CellModel cell = named_cell_model(settings.cell, settings.integrator);
+  const CellModel cell = settings.imported_cell
+                             ? *settings.imported_cell
+                             : named_cell_model(settings.cell, settings.integrator);
   std::unique_ptr<ErasedHeart> model;
   if (settings.model == "eikonal") {
     model = std::make_unique<HeartOfType<Eikonal>>(

@@ -147,6 +147,8 @@ inline std::string reason_for_no_effect(const std::string& key, const CaseSource
   if (!result.heart.propagation.stimuli.empty() &&
       (key == "heart.conduction" || key == "heart.period" || key == "heart.early_sites"))
     return "where stimuli are listed";
+  if (key.ends_with(".cellml")) return "unless the cell beside it is a CellML file";
+  if (key.ends_with(".layer_bounds")) return "without layers";
   if (key == "fit") return "outside precordia fit";
   if (key.ends_with("_map.width")) return "on a map of one point";
   if (key.ends_with(".kind")) return "where a scar is given a coupling";
@@ -205,11 +207,14 @@ inline void warn_of_unused(const CaseDocument& document, const CaseSource& sourc
 /// as earlier checkpoints lack them.
 inline Json with_model_defaults(Json resolved, const HeartCase& heart) {
   if (heart.model == "recorded") return resolved;
-  const CellModel cell = named_cell_model(heart.cell, heart.integrator);
-  const Prepacing pacing = prepacing_of(kinetics_of(cell), heart.propagation);
+  // A CellML file is read later. Of it, only the grading and the integrator count here.
+  Kinetics kinetics = kinetics_of(
+      named_cell_model(heart.cellml ? cell_names().front() : heart.cell, heart.integrator));
+  if (heart.cellml) kinetics.graded = !heart.cellml->variation.empty();
+  const Prepacing pacing = prepacing_of(kinetics, heart.propagation);
   resolved["heart"]["prepace"] = {{"beats", pacing.beats}, {"period", pacing.period}};
   if (heart.model == "eikonal" || heart.propagation.mass) return resolved;
-  const double lumping = lumping_of(kinetics_of(cell), heart.tissue, heart.propagation);
+  const double lumping = lumping_of(kinetics, heart.tissue, heart.propagation);
   resolved["heart"]["mass"] = lumping == 1 ? "lumped" : lumping == 0 ? "consistent" : "blended";
   return resolved;
 }
@@ -249,7 +254,7 @@ PRECORDIA_CASES_FUNCTION CaseSettings read_settings(const CaseSource& source, bo
     result.portable = TomlText(document.file_of)(document.root);
   }
   for (std::size_t r = 0; r < heart.region_cells.size(); ++r) {
-    if (!heart.region_cells[r].empty())
+    if (!heart.region_cells[r].empty() && !heart.region_cellml.contains(r))
       heart.tissue.regions[r].cell = named_cell_model(heart.region_cells[r], heart.integrator);
   }
   warn_of_unused(document, source, writes_files, result);

@@ -1,0 +1,155 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "precordia/tissue/detail/imported/interpreted_group.hpp"
+#include "precordia/tissue/detail/imported/method_trial.hpp"
+
+namespace precordia::detail {
+
+/// How a model is stepped.
+struct CellMethod {
+  std::vector<Index> stiff;  ///< the states that are linearly implicit
+  StepLimits limits;
+  std::shared_ptr<const Interpreter> interpreter;
+
+  [[nodiscard]] GroupFactories factories() const {
+    return within_limits(limits, !interpreter->bdf2(), {factory<float>(), factory<double>()});
+  }
+
+ private:
+  template <std::floating_point Real>
+  [[nodiscard]] GroupFactory<Real> factory() const {
+    return [model = interpreter](const CellTable& cells) {
+      return std::make_unique<InterpretedGroup<Real>>(model, cells);
+    };
+  }
+};
+
+/// Finds the cheapest method that follows the reference beats of some cells, or refuses the model.
+class MethodChoice {
+ public:
+  enum class Use {
+    tissue,        ///< with strides, and in single precision if that holds
+    exact_tissue,  ///< in double precision
+    single_cell    ///< the same, and with a pacemaker's later beats on time if that can be had
+  };
+
+  /// It refers to `cell`.
+  MethodChoice(const CellEquations& cell, CellTable cells, const TrialProtocol& protocol, bool bdf2)
+      : cell_(cell), cells_(std::move(cells)), protocol_(protocol), bdf2_(bdf2) {
+    for (Index k = 0; k < cells_.cols(); ++k) {
+      std::vector<double> inputs(cell.stimulus_slot() + 1);
+      std::copy_n(&cells_(0, k), cells_.rows(), inputs.begin());
+      references_.emplace_back(cell, inputs, protocol);
+    }
+  }
+
+  [[nodiscard]] const std::vector<ReferenceBeat>& references() const { return references_; }
+
+  [[nodiscard]] CellMethod method(Use use) const {
+    if (use == Use::single_cell) {
+      if (std::optional<CellMethod> found = first_to_pass(false, 0)) return *found;
+    }
+    std::optional<CellMethod> found = first_to_pass(use == Use::tissue, allowed_drift);
+    if (!found) refuse();
+    if (use == Use::tissue && !bdf2_) allow_strides(*found);
+    return *found;
+  }
+
+ private:
+  static constexpr double shortest_substep = 0.0005;  // ms
+  static constexpr double allowed_drift = 0.002;
+  /// Euler's method is stable up to 2. At 1, every mode of a Markov chain is within that.
+  static constexpr double largest_explicit_stiffness = 1;
+  static constexpr Index most_stiff_states = 150;
+
+  /// The lengths of the substeps to try. An integrator with a memory can take none.
+  [[nodiscard]] std::vector<double> substeps() const {
+    std::vector<double> lengths{protocol_.step};
+    while (!bdf2_ && lengths.back() / 2 >= shortest_substep) lengths.push_back(lengths.back() / 2);
+    return lengths;
+  }
+
+  /// The states, apart from gates, that an explicit step of this length would make unstable.
+  [[nodiscard]] std::vector<Index> stiff_states(double length,
+                                                Eigen::VectorXd ReferenceBeat::* rates) const {
+    std::vector<Index> stiff;
+    for (Index i = 0; i < count(cell_.states); ++i) {
+      const auto is_stiff = [&](const ReferenceBeat& beat) {
+        return (beat.*rates)[1 + i] * length > largest_explicit_stiffness;
+      };
+      if (!cell_.gates[i] && std::ranges::any_of(references_, is_stiff)) stiff.push_back(i);
+    }
+    if (count(stiff) > most_stiff_states)
+      throw InputError(text("it has over ", most_stiff_states, " stiff states, such as ",
+                            cell_.states[stiff.front()], ". Use a shorter step."));
+    return stiff;
+  }
+
+  [[nodiscard]] CellMethod with_substep(double length) const {
+    const std::vector<Index> stiff = stiff_states(length, &ReferenceBeat::stiffness);
+    return {stiff, {length, length, false}, std::make_shared<Interpreter>(cell_, bdf2_, stiff)};
+  }
+
+  template <std::floating_point Real>
+  [[nodiscard]] std::optional<std::string> fault(const CellMethod& method, double drift,
+                                                 bool every_step = false) const {
+    const bool strides = method.limits.quiet_step > method.limits.step;
+    return MethodTrial<Real>(cell_, references_, std::get<GroupFactory<Real>>(method.factories()),
+                             cells_, {protocol_, strides, drift})
+        .fault(every_step);
+  }
+
+  /// `single` is the precision of the tissue's voltage.
+  [[nodiscard]] std::optional<CellMethod> first_to_pass(bool single, double drift) const {
+    for (const double length : substeps()) {
+      CellMethod method = with_substep(length);
+      method.limits.single_precision = single;
+      if (single && !fault<float>(method, drift)) return method;
+      method.limits.single_precision = false;
+      if (!(single ? fault<float>(method, drift) : fault<double>(method, drift))) return method;
+    }
+    return std::nullopt;
+  }
+
+  /// Lengthens the substeps of a stride, as far as they stay stable and right.
+  void allow_strides(CellMethod& method) const {
+    const int stride = Strides::steps_of(protocol_.step);
+    const double shortest = method.limits.step;
+    for (int parts = 1; parts < stride; ++parts) {
+      const double length = method.limits.quiet_step = shortest * stride / parts;
+      constexpr double margin = 0.7;  // between 1 and 2, as quiet cells stay near the trial beat
+      if (std::ranges::includes(method.stiff,
+                                stiff_states(margin * length, &ReferenceBeat::quiet_stiffness)) &&
+          !fault<float>(method, allowed_drift))
+        return;
+    }
+    method.limits.quiet_step = shortest;
+  }
+
+  [[noreturn]] void refuse() const {
+    const double length = substeps().back();
+    const std::optional<std::string> found =
+        fault<double>(with_substep(length), allowed_drift, true);
+    if (!found)
+      throw InputError("it is right only with its voltage in double precision. Set solver.exact.");
+    throw InputError(text("with steps of ", length,
+                          " ms it does not follow the accurate solution of one beat: ", *found,
+                          bdf2_ ? ". Use a shorter step, or the integrator rush-larsen, which can "
+                                  "take substeps."
+                                : ". Check that equation, or use a step shorter than that."));
+  }
+
+  const CellEquations& cell_;
+  CellTable cells_;
+  TrialProtocol protocol_;
+  bool bdf2_;
+  std::vector<ReferenceBeat> references_;
+};
+
+}  // namespace precordia::detail
