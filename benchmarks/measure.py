@@ -95,7 +95,7 @@ def slab() -> None:
 
 def cellml() -> None:
     """Best by best, in turns. The whole time includes reading and checking the file."""
-    files = {"TTP06": "cells/ten_tusscher_model_2006_epi", "ToR-ORd": "cellml/ToRORd_dynCl_epi", "CiPA": "cellml/ohara_rudy_cipa_v1_2017"}
+    files = {"TTP06": "cells/ten_tusscher_model_2006_epi", "ToR-ORd": "cellml/ToRORd_dynCl_epi"}
     cells = {"built-in": "ttp06-epi"} | {name: f"{REFERENCE / 'data' / file}.cellml" for name, file in files.items()}
     rounds = [(yardstick(), {name: Run(SLAB, f"heart.cell={cell}") for name, cell in cells.items()}) for _ in range(5)]
     unit = min(s for s, _ in rounds)

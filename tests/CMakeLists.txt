@@ -81,6 +81,8 @@ endif()
 if(TARGET precordia_program)
   list(APPEND environment PRECORDIA=$<TARGET_FILE:precordia_program> PRECORDIA_MPIEXEC=${MPIEXEC_EXECUTABLE}
                           PRECORDIA_REFERENCE_DIR=${PRECORDIA_REFERENCE_DIR} PYTHONDONTWRITEBYTECODE=1)
+  list(GET HDF5_C_LIBRARIES 0 hdf5_library)
+  list(APPEND environment PRECORDIA_HDF5=${hdf5_library})
   set(scripts commands keys cellml)
   if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
     add_library(precordia_fail_allocation MODULE program/fail_allocation.cpp)

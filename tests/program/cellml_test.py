@@ -7,7 +7,7 @@ import re
 import unittest
 
 from cellml_models import CHANNELS, PACEMAKER, TWO_CURRENTS, Model, annotation, component, connection, document, mathml
-from shapes import write_table, write_ventricles
+from shapes import write_ventricles
 from support import SLAB, ProgramTest, call, cell_trace, rms
 
 
@@ -100,7 +100,7 @@ class Reading(CellmlTest):
                    "arccoth(1 / x)": math.atanh(x), "plus(x, 1, 2) * times(x, 2, 3)": 3.6 * 3.6, "factorial(4) * x": 14.4, "x * '<pi/>' * '<exponentiale/>'": x * math.pi * math.e,
                    "x * '<cn type=\"e-notation\"> 2.5 <sep/> -2 </cn>'": 0.025 * x, "x * '<cn type=\"rational\">1<sep/>4</cn>'": x / 4, "exp(-3000 * x) + 1 / (1 + exp(3000 * x))": 0, "d(h) - d(h) + x": x}
         tests = ["x < 0.6", "x <= 0.6", "x > 0.5", "x >= 0.7", "x == 0.6", "x != 0.6", "0 < x < 0.5", "x > 0 and x < 1 and x > 0.7", "x < 0 or x > 0.5", "not x > 1"]
-        wanted |= {f"2 if {test} else 3": 2 if eval(test) else 3 for test in tests} | {"2 if xor(x > 0, x > 0.1) else 3": 3}
+        wanted |= {f"2 if {test} else 3": 2 if eval(test, {"x": x}) else 3 for test in tests} | {"2 if xor(x > 0, x > 0.1) else 3": 3}
         model = TWO_CURRENTS.changed("\n".join(["d(x) = 0", *(f"d(y{k}) = {expression}" for k, expression in enumerate(wanted))]), x=x, **{f"y{k}": 0 for k in range(len(wanted))})
         trace = cell_trace(self.file(model), "--end", 1)
         for k, (expression, value) in enumerate(wanted.items()):
@@ -122,9 +122,11 @@ class Methods(CellmlTest):
         self.assertEqual([kinds[name] for name in ("V", "i_stim", "time", "g_na", "opened", "bound")], ["voltage", "stimulus", "time", "constant", "state", "state"])
 
     def test_both_integrators_follow_runge_kutta_at_their_orders(self):
-        wanted = CHANNELS.solve(300, 0.005)["V"]
+        """The cell starts above its threshold, as the edges of a pulse would limit the order."""
+        model = CHANNELS.changed(V=-30)
+        wanted = model.solve(300, 0.002, amplitude=0)["V"]
         for integrator, order in (("rush-larsen", 1), ("bdf2", 2)):
-            errors = [rms(cell_trace(self.file(CHANNELS), "--end", 300, "--step", step, "--integrator", integrator)["V_mV"][15:], wanted[15:]) for step in (0.01, 0.005)]
+            errors = [rms(cell_trace(self.file(model), "--amplitude", 0, "--end", 300, "--step", step, "--integrator", integrator)["V_mV"][15:], wanted[15:]) for step in (0.005, 0.0025)]
             self.assertLess(errors[0], 0.3)
             self.assertAlmostEqual(math.log2(errors[0] / errors[1]), order, delta=0.3, msg=integrator)
 
@@ -153,7 +155,7 @@ class Methods(CellmlTest):
 
     def test_singularities_take_their_limits(self):
         """The voltage stays on the singularity, so each state grows by its expression's limit."""
-        limits = {"(V + 40) / (1 - exp(-(V + 40) / 10))": 10, "(exp(0.04 * V + 1.6) - 1) / (2 * V + 80)": 0.02, "x * (V + 40) * (3 * exp(V + 40) - x) / (exp(V + 40) - 1)": 2,
+        limits = {"(V + 40) / (1 - exp(-(V + 40) / 10))": 10, "(exp(0.04 * V + 1.6) - 1) / (2 * V + 80)": 0.02, "x * (V + 40) * (3 * exp((V + 40) / 9) - x) / (exp((V + 40) / 9) - 1)": 18,
                   "(V + 20 * x) / (exp((V + 20 * x) / 5) - 1)": 5, "(V + 40)**2 / (exp(V + 40) - 1)**2": 1, "(x * V + 80) / (exp(V / 8) - exp(-5))": 16 * math.exp(5), "(V + 40) / sinh((V + 40) / 3)": 3}
         for some in (dict(list(limits.items())[:5]), limits):
             model = Model({"V": -40, "x": 2} | {f"y{k}": 0 for k in range(len(some))}, "\n".join(["d(V) = 0", "d(x) = 0", *(f"d(y{k}) = {e}" for k, e in enumerate(some))]))
@@ -232,9 +234,9 @@ class Tissue(CellmlTest):
         return case
 
     def assert_same_times(self, run, other, margin):
-        for kind in ("activation_ms", "repolarisation_ms"):
-            for ours, theirs in zip(run.times(kind), other.times(kind), strict=True):
-                self.assertAlmostEqual(ours, theirs, delta=margin)
+        self.assertGreater(min(run.field("repolarisation_time")), 100)
+        for kind in ("activation_time", "repolarisation_time"):
+            self.assertLess(max(abs(a - b) for a, b in zip(run.field(kind), other.field(kind), strict=True)), margin, kind)
 
     def test_every_model_runs_as_with_the_built_in_cell(self):
         case = self.case(TWO_CURRENTS, text=SLAB.replace('velocity = "physical"', "prepace = { beats = 1, period = 500 }"))
@@ -245,7 +247,7 @@ class Tissue(CellmlTest):
 
     def test_the_fast_path_follows_the_exact_one(self):
         """The second model needs double precision, as it adds a small change to a large number."""
-        delicate = CHANNELS.changed("d(f) = (((1 / (1 + exp((V + 30) / 6)) - f) + 1e7) - 1e7) / (30 + 250 / (1 + exp(-(V + 40) / 10)))")
+        delicate = CHANNELS.changed("d(ca) = -0.02 * i_ca - 0.1 * ((ca + 1e7) - (1e7 + 0.1)) - (ca * (11 - bound) - bound)")
         for model, method in ((CHANNELS.changed(speed=500), "linearly implicit, single precision"), (delicate, "double precision")):
             case = self.case(model)
             self.assertIn(method, call("check", case).stdout)
@@ -258,7 +260,7 @@ class Tissue(CellmlTest):
         text = CHANNELS.cellml(annotation("cell_g_kr", "potassium_conductance"))
         self.assert_same_times(self.run_case(self.case(text, whole + changes), "time.end=300"), wanted, 0.1)
         self.assert_same_times(self.run_case(self.case(text, whole + changes + 'cell = "model.cellml"\n'), "time.end=300", "heart.cell=ttp06-epi", ranks=2), wanted, 0.1)
-        self.assertGreater(self.run_case(self.case(text), "time.end=300").times("repolarisation_ms")[0], wanted.times("repolarisation_ms")[0] + 30)
+        self.assertGreater(self.run_case(self.case(text), "time.end=300").field("repolarisation_time")[0], wanted.field("repolarisation_time")[0] + 30)
         self.assertRegex(call("check", self.case(text, whole + "scale = { g_krr = 2 }"), status=2).stderr, 'region 1: small has no parameter "g_krr". Did you mean "g_kr"')
         self.assertIn("follows from other values", call("check", self.case(text, whole + "set = { i_k = 2 }"), status=2).stderr)
 
@@ -274,23 +276,26 @@ class Tissue(CellmlTest):
             self.assert_same_times(resumed, self.run_case(case, *settings, "time.end=300"), 0.01)
 
     def test_layers_and_gradients_follow_the_wall(self):
-        """In the eikonal model each cell beats alone, and TWO_CURRENTS then lasts in proportion to tau_close."""
-        def durations(table):
-            case = self.case(TWO_CURRENTS, text="[heart]\nmesh = 'ventricles.vtk'\nmodel = 'eikonal'\nsurfaces = { epi = 1, lv = 2, rv = 3, base = 4 }\nprepace.beats = 0\n" + table + "\n[output]\nprobes = 'wall.csv'\n")
-            write_table(case.parent / "wall.csv", ["name", *"xyz"], [[f"P{k}", *p] for k, p in enumerate(write_ventricles(case.parent / "ventricles.vtk")[::7])])
-            run = self.run_case(case, "time.end=700")
-            return [b - a for a, b in zip(run.times("activation_ms"), run.times("repolarisation_ms"))]
+        """In the eikonal model each cell beats alone, and its duration is nearly linear in tau_close."""
+        heart = "[heart]\nmesh = 'ventricles.vtk'\nmodel = 'eikonal'\nsurfaces = { epi = 1, lv = 2, rv = 3, base = 4 }\nprepace.beats = 0\n"
+        tables = {"layers = { tau_close = [150, 120, 75] }\nlayer_bounds = [0.3, 0.7]": lambda wall, height: 150 if wall < 0.3 else 120 if wall < 0.7 else 75,
+                  "transmural.set = { tau_close = [150, 75] }": lambda wall, height: 150 - 75 * wall,
+                  "layers.tau_close = [150, 100]\napicobasal.scale.cell.tau_close = [1, 0.75]": lambda wall, height: (150 if wall < 0.5 else 100) * (1 - height / 4)}
 
-        usual = durations("")[0]
-        for inner, outer in ("cellml.layers = { tau_close = [150, 75] }\ncellml.layer_bounds = [0.7]", "transmural = [0.7, 1]"), ("cellml.apicobasal.scale = { tau_close = [1, 0.5] }", None), ("cellml.transmural.set = { tau_close = [150, 75] }", None):
-            found = durations(inner)
-            self.assertAlmostEqual(max(found) / usual, 1, delta=0.05)
-            self.assertAlmostEqual(min(found) / usual, 0.54, delta=0.04)
-            zone = outer or ("apicobasal" if "apicobasal" in inner else "transmural") + " = [0.5, 1]"
-            halved = durations(f"[[region]]\n{zone}\nscale = {{ tau_close = 0.5 }}")
-            self.assertLess(max(a for a, b in zip(found, halved) if b < 0.6 * usual), min(a for a, b in zip(found, halved) if b > 0.6 * usual) + 1)
-            if outer:
-                self.assertLess(max(abs(a - b) for a, b in zip(found, halved)), 1)
+        def durations(table):
+            case = self.case(TWO_CURRENTS, text=heart + "[heart.cellml]\n" + table)
+            write_ventricles(case.parent / "ventricles.vtk")
+            run = self.run_case(case, "heart.refine=1", "time.end=700")
+            return run, [end - start for start, end in zip(run.field("activation_time"), run.field("repolarisation_time"))]
+
+        shortest, longest = (durations(f"set.tau_close = {tau}")[1][0] for tau in (75, 150))
+        self.assertAlmostEqual(longest / shortest, 1.85, delta=0.1)
+        for table, tau_close in tables.items():
+            run, found = durations(table)
+            nodes = zip(run.field("transmural"), run.field("apicobasal"), found)
+            errors = [time - (shortest + (longest - shortest) * (tau_close(wall, height) / 75 - 1)) for wall, height, time in nodes if abs(wall - 0.5) > 1e-6]
+            # Its cells lie on a grid of eleven intervals, and half of one is 6 ms here.
+            self.assertLess(max(map(abs, errors)), 8, table)
 
     def test_cells_that_do_not_suit_a_tissue(self):
         self.assertIn("fire by themselves", self.run_case(self.case(PACEMAKER)).log)

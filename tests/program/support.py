@@ -1,6 +1,7 @@
 """Runs the precordia program as a user does. CTest sets the environment."""
 
 import csv
+import ctypes
 import json
 import math
 import os
@@ -64,10 +65,18 @@ class Run:
         with open(self.folder / "activation.csv", newline="") as file:
             return {row["name"]: float(row["activation_ms"] or "nan") for row in csv.DictReader(file)}
 
-    def times(self, column):
-        """Of each probe."""
-        with open(self.folder / "activation.csv", newline="") as file:
-            return [float(row[column] or "nan") for row in csv.DictReader(file)]
+    def field(self, name):
+        """Of heart.h5, at each node. It is read by the HDF5 library that the program uses."""
+        hdf5, handle = ctypes.CDLL(os.environ["PRECORDIA_HDF5"], ctypes.RTLD_GLOBAL), ctypes.c_int64
+        hdf5.H5Fopen.restype = hdf5.H5Dopen2.restype = handle
+        file = handle(hdf5.H5Fopen(bytes(self.folder / "heart.h5"), 0, handle(0)))
+        dataset = handle(hdf5.H5Dopen2(file, f"fields/{name}".encode(), handle(0)))
+        values = (ctypes.c_double * self.summary["heart_dofs"])()
+        status = hdf5.H5Dread(dataset, handle.in_dll(hdf5, "H5T_NATIVE_DOUBLE_g"), handle(0), handle(0), handle(0), values)
+        hdf5.H5Dclose(dataset)
+        hdf5.H5Fclose(file)
+        assert status >= 0, name
+        return list(values)
 
     @property
     def measurements(self):

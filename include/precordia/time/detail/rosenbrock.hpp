@@ -39,7 +39,10 @@ class Rosenbrock {
   bool step(double limit, double stimulus) {
     std::fill_n(&evaluator_(cell_.stimulus_slot(), 0), Evaluator::width, stimulus);
     const Eigen::VectorXd slope = linearise(values_, jacobian_);
-    for (; length_ > shortest_step && ++attempts_ < most_attempts;) {
+    // A longer step could pass over a time at which the solution is infinite.
+    if (const double growth = jacobian_.diagonal().maxCoeff(&worst_); growth * length_ > 1)
+      length_ = 1 / growth;
+    while (length_ > shortest_step && ++attempts_ < most_attempts) {
       const bool last = length_ * 1.05 >= limit - time_;
       const double h = last ? limit - time_ : length_;
       const auto [next, error] = attempt(slope, h);

@@ -13,14 +13,16 @@ namespace precordia::detail {
 
 /// The rows of a block that follow those of the model's own inputs.
 struct StepRows {
-  Index memory;                   ///< the first of the integrator's
-  std::optional<Index> rounding;  ///< the first of one for each state, in single precision
+  Index memory;  ///< the first of the integrator's
+  std::optional<Index>
+      rounding;  ///< in single precision, the first of one for each state but the gates
 };
 
 inline Assignment increment_of(CellEquations& cell, Index state, Term increment,
                                const StepRows& rows) {
-  if (rows.rounding) return {1 + state, increment, *rows.rounding + state};
-  return {1 + state, cell.graph.add(cell.state(state), increment)};
+  if (!rows.rounding) return {1 + state, cell.graph.add(cell.state(state), increment)};
+  const auto earlier = std::count(cell.gates.begin(), cell.gates.begin() + state, std::nullopt);
+  return {1 + state, increment, *rows.rounding + static_cast<Index>(earlier)};
 }
 
 inline std::vector<Assignment> rush_larsen_step(CellEquations& cell,

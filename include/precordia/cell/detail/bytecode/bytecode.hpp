@@ -41,7 +41,7 @@ struct Bytecode {
   Aligned<Real> shared;  ///< as it starts, with the constants
 };
 
-/// Orders the terms depth first, fuses products into sums, and gives each a row that is free.
+/// Orders the terms depth first, fuses pairs of them, and gives each a row that is free.
 template <std::floating_point Real>
 class BytecodeCompiler {
  public:
@@ -67,20 +67,38 @@ class BytecodeCompiler {
 
   static Operand block_row(Index slot) { return {Operand::block, slot * row_size}; }
 
-  /// A node, with a product that only it uses taken into it.
+  /// Whether a term is of this kind, and need not be stored as only one other uses it.
+  [[nodiscard]] bool is_fusible(Term term, Op op) const {
+    return graph_[term].op == op && uses_[term] == 1 && !tabulated_.contains(term);
+  }
+
+  /// A sum or a difference, with the product that is its argument on the given side.
+  [[nodiscard]] Graph::Node fused_sum(const Graph::Node& node, int side) const {
+    const Term other = node.arguments[1 - side];
+    const auto [a, b, c] = graph_[node.arguments[side]].arguments;
+    if (node.op == Op::subtract)
+      return {side == 0 ? Op::multiply_subtract : Op::subtract_product, {a, b, other}};
+    for (const auto& [gap, share] : {std::pair{a, b}, {b, a}}) {
+      if (is_fusible(gap, Op::subtract) && graph_[gap].arguments[1] == other)
+        return {Op::interpolate, {other, graph_[gap].arguments[0], share}};
+    }
+    return {Op::multiply_add, {a, b, other}};
+  }
+
+  /// A node, with an argument taken into it where one instruction can do both. That saves a store.
   [[nodiscard]] Graph::Node fused(Term term) const {
     const Graph::Node& node = graph_[term];
     if (tabulated_.contains(term)) return {};
-    if (node.op != Op::add && node.op != Op::subtract) return node;
     for (const int side : {0, 1}) {
-      const Term product = node.arguments[side];
-      if (graph_[product].op != Op::multiply || uses_[product] > 1 || tabulated_.contains(product))
-        continue;
-      const Op op = node.op == Op::add ? Op::multiply_add
-                    : side == 0        ? Op::multiply_subtract
-                                       : Op::subtract_product;
-      const auto [a, b, c] = graph_[product].arguments;
-      return {op, {a, b, node.arguments[1 - side]}};
+      if (node.op < Op::add || node.op > Op::multiply) break;
+      const Term inner = node.arguments[side], other = node.arguments[1 - side];
+      const auto [a, b, c] = graph_[inner].arguments;
+      if (is_fusible(inner, Op::multiply))
+        return node.op == Op::multiply ? Graph::Node{Op::multiply_twice, {a, b, other}}
+                                       : fused_sum(node, side);
+      if (node.op != Op::multiply) continue;
+      if (is_fusible(inner, Op::add)) return {Op::add_multiply, {a, b, other}};
+      if (is_fusible(inner, Op::subtract)) return {Op::subtract_multiply, {a, b, other}};
     }
     return node;
   }

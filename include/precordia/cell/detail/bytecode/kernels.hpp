@@ -13,9 +13,10 @@
 
 namespace precordia::detail {
 
-/// The cells in a block. The rows in use at one time should fit in the first-level cache.
+/// The cells in a block. Longer rows share the decoding more, and shorter ones fit the cache
+/// better.
 template <std::floating_point Real>
-inline constexpr Index block_size = 512 / sizeof(Real);
+inline constexpr Index block_size = 1024 / sizeof(Real);
 
 /// Where a row lies: among those of a block, or among those that all blocks share.
 struct Operand {
@@ -98,14 +99,16 @@ constexpr bool has_kernel(Op op, unsigned constants) {
   if (op == Op::add) return constants == 2;
   if (op == Op::multiply) return constants == 1;
   if (op == Op::subtract || op == Op::divide) return constants == 1 || constants == 2;
-  return op > Op::select && (constants == 1 || constants == 4 || constants == 5);
+  if (op == Op::add_multiply) return constants == 2 || constants == 4 || constants == 6;
+  return op > Op::select && op < Op::interpolate &&
+         (constants == 1 || constants == 4 || constants == 5);
 }
 
 /// With Op::input, it copies a row.
 template <std::floating_point Real>
 typename Instruction<Real>::Kernel kernel_for(Op op, unsigned constants) {
   using Kernel = typename Instruction<Real>::Kernel;
-  constexpr std::size_t patterns = 6;
+  constexpr std::size_t patterns = 7;
   constexpr auto kernel = []<Op Which, unsigned Constants>() -> Kernel {
     if constexpr (Which == Op::number || !has_kernel(Which, Constants)) {
       return nullptr;

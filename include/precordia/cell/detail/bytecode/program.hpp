@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -31,15 +32,25 @@ class Program {
   /// The working memory that `run` needs.
   [[nodiscard]] Aligned<Real> workspace() const { return code_.shared; }
 
-  /// `cells` is a whole number of batches.
-  void run(Aligned<Real>& workspace, Real* block, Index cells) const {
+  /// `cells` is a whole number of batches. `next` is fetched into the cache meanwhile: the rows of
+  /// a block are read in no order that the processor could foresee.
+  void run(Aligned<Real>& workspace, Real* block, Index cells,
+           std::span<const Real> next = {}) const {
+    constexpr std::size_t line = 64 / sizeof(Real);
+    std::size_t fetched = 0;
     const typename Instruction<Real>::Areas areas{workspace.data(), block};
     for (Index s = 0; s < count(code_.stages); ++s) {
       if constexpr (std::same_as<Real, float>) {
         if (s > 0) look_up(s, block, cells, workspace.data());
       }
-      for (const Instruction<Real>& instruction : code_.stages[s].instructions)
+      for (const Instruction<Real>& instruction : code_.stages[s].instructions) {
+        if (fetched + line < next.size()) {
+          __builtin_prefetch(&next[fetched], 0, 2);
+          __builtin_prefetch(&next[fetched + line], 0, 2);
+          fetched += 2 * line;
+        }
         instruction.kernel(instruction, areas, cells);
+      }
     }
   }
 

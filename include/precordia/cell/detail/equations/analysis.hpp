@@ -135,8 +135,12 @@ inline void step_over_singularities(CellEquations& cell) {
 /// Finds the gates of equations as they were written, and makes their singularities harmless.
 inline void analyse(CellEquations& cell) {
   const std::vector<int> uses = cell.graph.uses_by(cell.rates());
-  for (Index state = 0; state < count(cell.states); ++state)
+  for (Index state = 0; state < count(cell.states); ++state) {
     cell.gates.push_back(gate_of(cell, state, uses));
+    const Term w = cell.state(state), derivative = cell.derivatives[state];
+    cell.relaxations.push_back(is_affine(cell.graph, derivative, w) &&
+                               written_steady_state(cell.graph, derivative, w));
+  }
   cell.move_to(regrouped_products(cell.graph, cell.roots()));
   step_over_singularities(cell);
 }

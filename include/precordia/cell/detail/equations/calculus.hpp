@@ -40,8 +40,9 @@ inline Term slope_of(Graph& g, Op op, Term a, Term f) {
   const auto squared = [&g](Term x) { return g.multiply(x, x); };
   const Term one = g.number(1);
   switch (op) {
-    case Op::exp:
-      return f;
+    case Op::exp:  // bounded, or the slope of a sigmoid would be 0 times infinity far from its
+                   // middle
+      return g.make(Op::min, f, g.number(1e15));
     case Op::expm1:
       return g.add(f, one);
     case Op::x_over_expm1: {

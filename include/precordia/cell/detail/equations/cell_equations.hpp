@@ -33,6 +33,7 @@ struct CellEquations {
   Term current = 0;
   std::vector<Term> derivatives;
   std::vector<std::optional<Relaxation>> gates;  ///< by state
+  std::vector<bool> relaxations;  ///< by state: whether it is written as (steady - w) / tau
   std::map<Term, Label> labels;
 
   [[nodiscard]] Index first_parameter() const { return 1 + count(states); }

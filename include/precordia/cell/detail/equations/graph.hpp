@@ -157,6 +157,11 @@ class Graph {
             std::abs(constant) <= highest_whole_power)
           return whole_power(a, static_cast<int>(constant));
         return std::nullopt;
+      case Op::log:  // as in a reversal potential, where this saves a division
+        if (const Node inner = nodes_[a]; inner.op == Op::divide && is_number(inner.arguments[0]) &&
+                                          nodes_[inner.arguments[0]].value > 0)
+          return subtract(make(Op::log, inner.arguments[0]), make(Op::log, inner.arguments[1]));
+        return std::nullopt;
       case Op::select:
         if (is_number(a)) return is(a, 0) ? c : b;
         return b == c ? std::optional(b) : std::nullopt;

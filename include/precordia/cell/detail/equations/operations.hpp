@@ -17,11 +17,14 @@ enum class Op : std::uint8_t {
   number, input,
   exp, expm1, x_over_expm1, log, sqrt, abs, floor, tanh, sin, cos, tan, asin, acos, atan,
   add, subtract, multiply, divide, pow, min, max, less, less_equal, equal,
-  select, multiply_add, multiply_subtract, subtract_product
+  select,
+  // The interpreter fuses the others into these.
+  multiply_add, multiply_subtract, subtract_product, multiply_twice, add_multiply, subtract_multiply,
+  interpolate
   // clang-format on
 };
 
-inline constexpr std::size_t op_count = static_cast<std::size_t>(Op::subtract_product) + 1;
+inline constexpr std::size_t op_count = static_cast<std::size_t>(Op::interpolate) + 1;
 
 constexpr int arity(Op op) { return op < Op::exp ? 0 : op < Op::add ? 1 : op < Op::select ? 2 : 3; }
 
@@ -76,6 +79,10 @@ T operate(const T& a, [[maybe_unused]] const T& b, [[maybe_unused]] const T& c) 
   else if constexpr (Which == Op::multiply_add) return a * b + c;
   else if constexpr (Which == Op::multiply_subtract) return a * b - c;
   else if constexpr (Which == Op::subtract_product) return c - a * b;
+  else if constexpr (Which == Op::multiply_twice) return a * b * c;
+  else if constexpr (Which == Op::add_multiply) return (a + b) * c;
+  else if constexpr (Which == Op::subtract_multiply) return (a - b) * c;
+  else if constexpr (Which == Op::interpolate) return a + (b - a) * c;
   else return a;
   // clang-format on
 }

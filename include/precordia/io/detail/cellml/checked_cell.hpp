@@ -62,8 +62,7 @@ inline std::string description_of(const CellEquations& cell, const CellMethod& m
                                   double step) {
   const auto gates =
       std::ranges::count_if(cell.gates, [](const auto& gate) { return gate.has_value(); });
-  std::vector<std::string> parts{
-      text(cell.states.size(), " states of which ", gates, " are gates")};
+  std::vector<std::string> parts{text("gates: ", gates, " of ", cell.states.size(), " states")};
   if (!method.stiff.empty()) parts.push_back(text(method.stiff.size(), " linearly implicit"));
   if (method.limits.step < step)
     parts.push_back(text(std::lround(step / method.limits.step), " substeps"));

@@ -85,15 +85,14 @@ class InterpretedGroup final : public CellGroup<Real> {
   InterpretedGroup(std::shared_ptr<const Interpreter> model, const CellTable& cells)
       : model_(std::move(model)), size_(static_cast<Index>(cells.cols())) {
     const CellEquations& cell = model_->cell();
-    const Index first_rounding = model_->first_memory() + model_->memory_rows();
-    rows_ = first_rounding + (single ? count(cell.states) : 0);
-    values_.resize(static_cast<std::size_t>((size_ + width - 1) / width) * rows_ * width);
+    rows_ = model_->first_memory() + model_->memory_rows();
     for (Index i = 0; i < count(cell.states); ++i) name_row(1 + i, cell.states[i]);
     for (Index k = 0; k < model_->memory_rows(); ++k)
       name_row(model_->first_memory() + k, text(Bdf2Imex::name, ".", k));
     for (Index i = 0; single && i < count(cell.states); ++i) {
-      if (!cell.gates[i]) name_row(first_rounding + i, cell.states[i] + ".rounding");
+      if (!cell.gates[i]) name_row(rows_++, cell.states[i] + ".rounding");
     }
+    values_.resize(static_cast<std::size_t>((size_ + width - 1) / width) * rows_ * width);
     fill(cells);
   }
 
@@ -179,8 +178,10 @@ class InterpretedGroup final : public CellGroup<Real> {
       const Index cells = std::min(width, padded<Real>(size_) - first);
       Real* const block = &values_[place(0, first)];
       for (Index i = 0; i < cells; i += lanes<Real>) load(vm + first + i).store_aligned(block + i);
+      const std::span<const Real> next(block + rows_ * width,
+                                       first + width < size_ ? rows_ * width : 0);
       for (Index k = 0; k < count(workspaces_); ++k)
-        (*programs_)[k].run(workspaces_[k], block, cells);
+        (*programs_)[k].run(workspaces_[k], block, cells, next);
       for (Index i = 0; i < cells; i += lanes<Real>) {
         const Batch<Real> now = load(block + i);
         now.store_aligned(vm + first + i);

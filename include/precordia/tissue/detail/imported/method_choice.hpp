@@ -30,6 +30,23 @@ struct CellMethod {
   }
 };
 
+/// For each state, the product of the step and its stiffness in the trial beat up to which it is
+/// explicit. Euler's method is stable up to 2, and at 1 every mode of a Markov chain is within
+/// that.
+///
+/// A rate that depends on other states needs a wider margin, as a cell in tissue releases more
+/// calcium than a lone one. A time constant that depends on them may even fall to nothing, as that
+/// of release does when the stores are empty, so such a relaxation is never explicit.
+inline std::vector<double> explicit_limits(CellEquations cell) {
+  std::vector<double> limits;
+  for (Index i = 0; i < count(cell.states); ++i) {
+    const Term rate = partial_derivative(cell.graph, cell.derivatives[i], cell.state(i));
+    const bool varies = (cell.graph[rate].depends & on_state) != 0;
+    limits.push_back(!varies ? 1 : cell.relaxations[i] ? 0 : 0.25);
+  }
+  return limits;
+}
+
 /// Finds the cheapest method that follows the reference beats of some cells, or refuses the model.
 class MethodChoice {
  public:
@@ -41,7 +58,11 @@ class MethodChoice {
 
   /// It refers to `cell`.
   MethodChoice(const CellEquations& cell, CellTable cells, const TrialProtocol& protocol, bool bdf2)
-      : cell_(cell), cells_(std::move(cells)), protocol_(protocol), bdf2_(bdf2) {
+      : cell_(cell),
+        cells_(std::move(cells)),
+        protocol_(protocol),
+        bdf2_(bdf2),
+        explicit_limits_(explicit_limits(cell)) {
     for (Index k = 0; k < cells_.cols(); ++k) {
       std::vector<double> inputs(cell.stimulus_slot() + 1);
       std::copy_n(&cells_(0, k), cells_.rows(), inputs.begin());
@@ -64,8 +85,6 @@ class MethodChoice {
  private:
   static constexpr double shortest_substep = 0.0005;  // ms
   static constexpr double allowed_drift = 0.002;
-  /// Euler's method is stable up to 2. At 1, every mode of a Markov chain is within that.
-  static constexpr double largest_explicit_stiffness = 1;
   static constexpr Index most_stiff_states = 150;
 
   /// The lengths of the substeps to try. An integrator with a memory can take none.
@@ -75,13 +94,12 @@ class MethodChoice {
     return lengths;
   }
 
-  /// The states, apart from gates, that an explicit step of this length would make unstable.
-  [[nodiscard]] std::vector<Index> stiff_states(double length,
-                                                Eigen::VectorXd ReferenceBeat::* rates) const {
+  /// The states, apart from gates, that an explicit step of this length could make unstable.
+  [[nodiscard]] std::vector<Index> stiff_states(double length) const {
     std::vector<Index> stiff;
     for (Index i = 0; i < count(cell_.states); ++i) {
       const auto is_stiff = [&](const ReferenceBeat& beat) {
-        return (beat.*rates)[1 + i] * length > largest_explicit_stiffness;
+        return beat.stiffness[1 + i] * length >= explicit_limits_[i];
       };
       if (!cell_.gates[i] && std::ranges::any_of(references_, is_stiff)) stiff.push_back(i);
     }
@@ -91,8 +109,20 @@ class MethodChoice {
     return stiff;
   }
 
+  /// Quiet cells stay near the trial beat, so they need a smaller margin.
+  [[nodiscard]] bool is_stable_when_quiet(const CellMethod& method) const {
+    constexpr double limit = 1.4;
+    for (Index i = 0; i < count(cell_.states); ++i) {
+      if (cell_.gates[i] || std::ranges::binary_search(method.stiff, i)) continue;
+      for (const ReferenceBeat& beat : references_) {
+        if (beat.quiet_stiffness[1 + i] * method.limits.quiet_step > limit) return false;
+      }
+    }
+    return true;
+  }
+
   [[nodiscard]] CellMethod with_substep(double length) const {
-    const std::vector<Index> stiff = stiff_states(length, &ReferenceBeat::stiffness);
+    const std::vector<Index> stiff = stiff_states(length);
     return {stiff, {length, length, false}, std::make_shared<Interpreter>(cell_, bdf2_, stiff)};
   }
 
@@ -122,12 +152,8 @@ class MethodChoice {
     const int stride = Strides::steps_of(protocol_.step);
     const double shortest = method.limits.step;
     for (int parts = 1; parts < stride; ++parts) {
-      const double length = method.limits.quiet_step = shortest * stride / parts;
-      constexpr double margin = 0.7;  // between 1 and 2, as quiet cells stay near the trial beat
-      if (std::ranges::includes(method.stiff,
-                                stiff_states(margin * length, &ReferenceBeat::quiet_stiffness)) &&
-          !fault<float>(method, allowed_drift))
-        return;
+      method.limits.quiet_step = shortest * stride / parts;
+      if (is_stable_when_quiet(method) && !fault<float>(method, allowed_drift)) return;
     }
     method.limits.quiet_step = shortest;
   }
@@ -149,6 +175,7 @@ class MethodChoice {
   CellTable cells_;
   TrialProtocol protocol_;
   bool bdf2_;
+  std::vector<double> explicit_limits_;
   std::vector<ReferenceBeat> references_;
 };
 
