@@ -138,6 +138,19 @@ CHANNELS = Model({"V": -85, "m": 0.002, "h": 0.98, "f": 1, "f_ca": 0.96, "closed
     d(V) = -(g_na * m**3 * h * (V - 50) + i_ca + i_k + i_stim)
 """)
 
+# Release into a subspace, with the rates of Bondarenko et al. (2004). They reach 10,000/ms, and one closed state is 1 minus the others.
+RELEASE = CHANNELS.changed("""
+    influx = 83 * f * f_ca / (1 + exp(-(V + 15) / 6)) * (63 - V if V < 63 else 0)
+    release = 4.5 * (o1 + o2) * (store - subspace) * trigger
+    d(subspace) = (influx + 80.8 * release - 2175 * (subspace - ca)) / (1 + 11.9 / (0.238 + subspace)**2)
+    d(store) = ((1300 - store) / 20 - release) / (1 + 1.2e7 / (800 + store)**2)
+    d(trigger) = 2.7e-5 * influx * exp(-(V - 5)**2 / 648) - 0.04 * trigger
+    d(o1) = 0.006075 * subspace**4 * (1 - o1 - o2 - c2) + 0.965 * o2 + 0.0008 * c2 - (0.08025 + 0.00405 * subspace**3) * o1
+    d(o2) = 0.00405 * subspace**3 * o1 - 0.965 * o2
+    d(c2) = 0.009 * o1 - 0.0008 * c2
+    d(f_ca) = (1 - f_ca) / 50 - 0.02 * subspace / (20 + subspace) * f_ca
+""", subspace=0.115, store=1300, trigger=0, o1=1.5e-5, o2=1e-10, c2=1.7e-4)
+
 # That of FitzHugh and Nagumo, which fires about every 170 ms.
 PACEMAKER = Model({"V": -70, "w": -0.4}, """
     u = (V + 30) / 25

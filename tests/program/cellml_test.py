@@ -6,7 +6,7 @@ import os
 import re
 import unittest
 
-from cellml_models import CHANNELS, PACEMAKER, TWO_CURRENTS, Model, annotation, component, connection, document, mathml
+from cellml_models import CHANNELS, PACEMAKER, RELEASE, TWO_CURRENTS, Model, annotation, component, connection, document, mathml
 from shapes import write_ventricles
 from support import SLAB, ProgramTest, call, cell_trace, rms
 
@@ -153,6 +153,10 @@ class Methods(CellmlTest):
         self.assert_refused(TWO_CURRENTS.changed("d(x) = x**2", x=0.1), r"no solution beyond (9\.9|10).* ms.*the state cell\.x")
         self.assert_refused(TWO_CURRENTS.changed("share = exp(-11 * V) / (1 + exp(-11 * V))\nd(x) = share", x=0), r"derivative of the state cell\.x is not finite.*cell\.share \(line \d+\)")
 
+    def test_a_state_may_sit_on_a_jump_and_an_unused_variable_may_lack_a_value(self):
+        model = TWO_CURRENTS.changed("d(x) = 1 if x > 0 else 0\nspare = nothing", x=0)
+        self.assert_same_beat(model.cellml().replace("<math", '<variable name="nothing" units="mV"/><math'))
+
     def test_singularities_take_their_limits(self):
         """The voltage stays on the singularity, so each state grows by its expression's limit."""
         limits = {"(V + 40) / (1 - exp(-(V + 40) / 10))": 10, "(exp(0.04 * V + 1.6) - 1) / (2 * V + 80)": 0.02, "x * (V + 40) * (3 * exp((V + 40) / 9) - x) / (exp((V + 40) / 9) - 1)": 18,
@@ -253,6 +257,11 @@ class Tissue(CellmlTest):
             self.assertIn(method, call("check", case).stdout)
             self.assert_same_times(self.run_case(case, "time.end=350"), self.run_case(case, "time.end=350", "solver.exact=true"), 1)
 
+    def test_steep_release_needs_no_substeps(self):
+        case = self.case(RELEASE)
+        self.assertNotIn("substeps", call("check", case).stdout)
+        self.assert_same_times(self.run_case(case, "time.end=350"), self.run_case(case, "time.end=350", "time.step=0.01", "solver.exact=true"), 2)
+
     def test_regions_change_a_file_and_may_have_their_own(self):
         whole = "[[region]]\nbox = [[0, 0, 0], [6, 2, 1]]\n"
         wanted = self.run_case(self.case(CHANNELS.changed(g_kr=0.11, shift=-3, celltype=1)), "time.end=300")
@@ -262,6 +271,7 @@ class Tissue(CellmlTest):
         self.assert_same_times(self.run_case(self.case(text, whole + changes + 'cell = "model.cellml"\n'), "time.end=300", "heart.cell=ttp06-epi", ranks=2), wanted, 0.1)
         self.assertGreater(self.run_case(self.case(text), "time.end=300").field("repolarisation_time")[0], wanted.field("repolarisation_time")[0] + 30)
         self.assertRegex(call("check", self.case(text, whole + "scale = { g_krr = 2 }"), status=2).stderr, 'region 1: small has no parameter "g_krr". Did you mean "g_kr"')
+        self.assertIn("would be lost", call("check", self.case(text), settings=["heart.cellml={scale.g_kr=2,layers.potassium_conductance=[1,2]}"], status=2).stderr)
         self.assertIn("follows from other values", call("check", self.case(text, whole + "set = { i_k = 2 }"), status=2).stderr)
 
     def test_a_checkpoint_resumes_on_other_ranks_and_knows_its_file(self):

@@ -60,10 +60,12 @@ class PublishedCells(ProgramTest):
         case = shutil.copy(EXAMPLES / "torord_ikr_block.toml", folder)
         shutil.copy(CELLML / "ToRORd_dynCl_endo.cellml", folder / "torord.cellml")
         blocked, control = (self.run_case(case, "heart.refine=0", *settings) for settings in ([], ["heart.cellml.scale={}"]))
-        self.assert_normal_beat(control)
         self.assert_between(blocked.measurements["qt_ms"] - control.measurements["qt_ms"], 80, 125)
-        for name in ("I", "II", "V4", "V5", "V6"):
-            self.assertGreater(blocked.measurements["leads"][name]["t_mv"], 0.05, name)
+        for run in (blocked, control):
+            self.assertEqual(run.summary["warnings"], [])
+            self.assert_between(run.measurements["qrs_duration_ms"], 70, 110)
+            self.assertGreater(min(run.measurements["leads"][name]["t_mv"] for name in ("I", "II", "V4", "V5", "V6")), 0.1)
+            self.assertLess(run.measurements["leads"]["aVR"]["t_mv"], -0.1)
         self.assertIn("T waves will be inverted", call("check", case, settings=["heart.cellml={}", "heart.refine=0"]).stderr)
 
 

@@ -57,19 +57,26 @@ class Rosenbrock {
     return false;
   }
 
-  /// The derivatives, and their Jacobian by forward differences.
+  /// The derivatives, and their Jacobian. Each entry is the smaller of a forward and a backward
+  /// difference, so that a jump in an equation is not taken for a steep slope.
   Eigen::VectorXd linearise(const Eigen::VectorXd& at, Eigen::MatrixXd& jacobian) {
     Eigen::VectorXd slope = derivatives(at);
     const Eigen::VectorXd shifts = 1e-7 * (at.cwiseAbs().cwiseMax(1e-3 * largest_)).cwiseMax(1e-9);
     jacobian.resize(size_, size_);
-    for (Index first = 0; first < size_; first += Evaluator::width) {
-      const Index used = std::min(Evaluator::width, size_ - first);
-      for (Index i = 0; i < size_; ++i) std::fill_n(&evaluator_(i, 0), padded<double>(used), at[i]);
-      for (Index lane = 0; lane < used; ++lane)
-        evaluator_(first + lane, lane) += shifts[first + lane];
-      evaluator_.run(used);
-      for (Index lane = 0; lane < used; ++lane)
-        jacobian.col(first + lane) = (results(lane) - slope) / shifts[first + lane];
+    for (Index first = 0; first < size_; first += Evaluator::width / 2) {
+      const Index columns = std::min(Evaluator::width / 2, size_ - first);
+      for (Index i = 0; i < size_; ++i)
+        std::fill_n(&evaluator_(i, 0), padded<double>(2 * columns), at[i]);
+      for (Index k = 0; k < columns; ++k) {
+        evaluator_(first + k, 2 * k) += shifts[first + k];
+        evaluator_(first + k, 2 * k + 1) -= shifts[first + k];
+      }
+      evaluator_.run(2 * columns);
+      for (Index k = 0; k < columns; ++k) {
+        const Eigen::ArrayXd ahead = results(2 * k) - slope, behind = slope - results(2 * k + 1);
+        jacobian.col(first + k) =
+            (behind.abs() < ahead.abs()).select(behind, ahead) / shifts[first + k];
+      }
     }
     return slope;
   }

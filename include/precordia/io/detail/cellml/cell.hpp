@@ -89,6 +89,11 @@ class CellmlCell {
       add_factor(terms, graph, source, graph.input(slot++, on_parameter));
     }
     for (const Index state : model_.states()) terms.derivative(state);
+    // An equation that no state needs may use a variable that has no value.
+    for (Index v = 0; v < model_.size(); ++v) {
+      if (!model_[v].equation && !model_[v].initialised)
+        terms.given.try_emplace(v, graph.input(slot, on_time));
+    }
     for (Index v = 0; v < model_.size(); ++v) {
       if (model_[v].clock || (!model_[v].equation && !model_[v].initialised)) continue;
       const Graph::Node node = graph[terms.value(v)];

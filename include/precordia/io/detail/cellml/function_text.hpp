@@ -112,8 +112,23 @@ class FunctionText {
 
   [[nodiscard]] std::string operand(Term term, int least) const {
     const auto& [code, precedence] = pieces_.at(term);
-    if (is_comparison(cell_.graph[term].op)) return "select(" + code + ", T(1), T(0))";
+    if (conditions_.contains(term)) return "select(" + code + ", T(1), T(0))";
     return precedence < least ? "(" + code + ")" : code;
+  }
+
+  /// A condition, as a part of another.
+  [[nodiscard]] std::string test(Term term) const {
+    const auto& [code, precedence] = pieces_.at(term);
+    return precedence == atom ? code : "(" + code + ")";
+  }
+
+  /// A comparison, or the `and` or the `or` of two conditions.
+  [[nodiscard]] bool is_condition(Term term) const {
+    const Graph& graph = cell_.graph;
+    const auto [a, b, c] = graph[term].arguments;
+    if (graph[term].op != Op::select) return is_comparison(graph[term].op);
+    return conditions_.contains(a) && ((conditions_.contains(b) && graph.is(c, 0)) ||
+                                       (graph.is(b, 1) && conditions_.contains(c)));
   }
 
   [[nodiscard]] Piece piece_of(Term term) const {
@@ -138,11 +153,14 @@ class FunctionText {
                 multiplicative};
       case Op::divide:
         return {operand(a, multiplicative) + " / " + operand(b, atom), multiplicative};
-      case Op::select: {
-        const std::string test =
-            is_comparison(graph[a].op) ? pieces_.at(a).code : value(a) + " != T(0)";
-        return {text("select(", test, ", ", value(b), ", ", value(c), ")"), atom};
-      }
+      case Op::select:
+        if (conditions_.contains(term) && graph.is(c, 0))
+          return {text(test(a), " && ", test(b)), additive};
+        if (conditions_.contains(term)) return {text(test(a), " || ", test(c)), additive};
+        return {
+            text("select(", conditions_.contains(a) ? pieces_.at(a).code : value(a) + " != T(0)",
+                 ", ", value(b), ", ", value(c), ")"),
+            atom};
       default:
         if (is_comparison(node.op)) return {text(value(a), " ", spelling, " ", value(b)), additive};
         return {text(spelling, "(", value(a), arity(node.op) == 2 ? ", " + value(b) : "", ")"),
@@ -156,6 +174,7 @@ class FunctionText {
   }
 
   void add(Term term, int uses) {
+    if (is_condition(term)) conditions_.insert(term);
     const Piece piece = pieces_[term] = piece_of(term);
     const auto label = cell_.labels.find(term);
     const bool labelled = label != cell_.labels.end();
@@ -165,15 +184,16 @@ class FunctionText {
     const std::string name = labelled ? names_.make(label->second.name) : text("t", ++temporaries_);
     if (labelled)
       statements_ += text("    // ", label->second.name, ", line ", label->second.line, "\n");
-    statements_ += wrapped(text(is_comparison(cell_.graph[term].op) ? "const auto " : "const T ",
-                                name, " = ", piece.code, ";"),
-                           4);
+    statements_ += wrapped(
+        text(conditions_.contains(term) ? "const auto " : "const T ", name, " = ", piece.code, ";"),
+        4);
     pieces_[term] = {name, atom};
   }
 
   const CellEquations& cell_;
   Identifiers names_;
   std::map<Term, Piece> pieces_;
+  std::set<Term> conditions_;  // the terms that are written as masks, not as numbers
   std::string statements_;
   int temporaries_ = 0;
 };

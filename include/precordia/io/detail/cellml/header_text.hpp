@@ -53,20 +53,31 @@ class HeaderText {
     return known_[input] = names_.make(name);
   }
 
+  /// For each term, the name of its variable or gate, or of one that it is a part of.
+  [[nodiscard]] std::map<Term, std::string> term_labels(const std::vector<Term>& roots) const {
+    std::map<Term, std::string> labels;
+    for (const auto& [term, label] : cell_.labels) labels[term] = label.name;
+    for (Index k = 0; k < count(gates_); ++k)
+      labels.try_emplace(gates_[k],
+                         cell_.states[order_[k / 2]] + (k % 2 == 0 ? "_steady" : "_rate"));
+    const std::vector<Term> terms = cell_.graph.needed_by(roots);
+    for (auto term = terms.rbegin(); term != terms.rend(); ++term) {
+      const std::string whole = labels.try_emplace(*term, "rates_part").first->second;
+      for (const Term argument : cell_.graph[*term].used())
+        labels.try_emplace(argument, whole.ends_with("_part") ? whole : whole + "_part");
+    }
+    return labels;
+  }
+
   void name_terms() {
     std::vector<Term> roots = gates_;
     roots.insert(roots.end(), rates_.begin(), rates_.end());
+    const std::map<Term, std::string> labels = term_labels(roots);
     inputs_ = known_;
     for (const Term term : terms_in(tabulated_terms(cell_.graph, roots))) {
-      const auto label = cell_.labels.find(term);
-      const auto in_gate = static_cast<Index>(std::ranges::find(gates_, term) - gates_.begin());
-      const std::string name =
-          label != cell_.labels.end() ? label->second.name
-          : in_gate < count(gates_)
-              ? cell_.states[order_[in_gate / 2]] + (in_gate % 2 == 0 ? "_steady" : "_rate")
-              : text("factor", terms_.size());
       terms_.push_back(term);
-      known_[term] = "terms[Term::" + term_names_.emplace_back(enumerators_.make(name)) + "]";
+      known_[term] =
+          "terms[Term::" + term_names_.emplace_back(enumerators_.make(labels.at(term))) + "]";
     }
   }
 
@@ -106,20 +117,19 @@ class HeaderText {
     std::vector<std::string> states;
     states.reserve(order_.size());
     for (const Index i : order_) states.push_back(cell_.states[i]);
-    return text(
-        lines, "  };\n\n  static constexpr std::string_view name = \"", cell_.name,
-        "\";\n  static constexpr double pulse = ", literal_of(pulse_),
-        ";\n  /// Within these, one beat has followed an accurate solution.\n",
-        wrapped(text("static constexpr precordia::StepLimits limits{.step = ", limits_.step,
-                     ", .quiet_step = ", limits_.quiet_step,
-                     ", .single_precision = ", limits_.single_precision ? "true" : "false", "};"),
-                2),
-        "  static constexpr std::size_t gate_count = ", gates_.size() / 2, ";\n",
-        names_line("state_names", states), names_line("parameter_names", cell_.parameters),
-        "\n  template <precordia::Number T>\n  using Cell = precordia::CellValues<T, ",
-        states.size(), ", ", parameters_.size(),
-        ">;\n  template <precordia::Number T>\n  using Terms = std::array<T, ", terms_.size(),
-        ">;\n\n  static bool graded(const Params& /*params*/) { return false; }\n\n");
+    return text(lines, "  };\n\n  static constexpr std::string_view name = \"", cell_.name,
+                "\";\n  static constexpr double pulse = ", literal_of(pulse_),
+                ";\n  /// Within these, one beat has followed an accurate solution.\n",
+                "  static constexpr precordia::StepLimits limits{\n      .step = ",
+                literal_of(limits_.step), ", .quiet_step = ", literal_of(limits_.quiet_step),
+                ", .single_precision = ", limits_.single_precision ? "true" : "false", "};\n",
+                "  static constexpr std::size_t gate_count = ", gates_.size() / 2, ";\n",
+                names_line("state_names", states), names_line("parameter_names", cell_.parameters),
+                "\n  template <precordia::Number T>\n  using Cell = precordia::CellValues<T, ",
+                states.size(), ", ", parameters_.size(),
+                ">;\n  template <precordia::Number T>\n  using Terms = std::array<T, ",
+                terms_.size(),
+                ">;\n\n  static bool graded(const Params& /*params*/) { return false; }\n\n");
   }
 
   [[nodiscard]] std::string initial() const {

@@ -116,13 +116,16 @@ struct CellmlRoles {
     std::set<Index> found = options.stimulus.empty()
                                 ? annotated_with(model, "membrane_stimulus_current")
                                 : std::set{require_variable(model, options.stimulus)};
+    const std::set<Index> origins = draft.origins({voltage});
+    if (options.stimulus.empty())
+      std::erase_if(found, [&](Index v) { return !origins.contains(v); });
     stimulus_is_certain = !found.empty();
     const std::set<std::string> usual{"istim",    "ist",       "stim",
                                       "stimulus", "istimulus", "stimcurrent"};
     const auto is_usual = [&](Index v) { return usual.contains(plain_name(model[v])); };
     if (found.empty()) found = driving_functions(model, draft);
     if (found.empty()) {
-      std::ranges::copy_if(draft.origins({voltage}), std::inserter(found, found.end()),
+      std::ranges::copy_if(origins, std::inserter(found, found.end()),
                            [&](Index v) { return is_usual(v) && !model[v].clock; });
     }
     if (found.size() > 1 && std::ranges::count_if(found, is_usual) == 1)

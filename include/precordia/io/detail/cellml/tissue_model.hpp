@@ -35,14 +35,17 @@ class VaryingNames {
     }
   }
 
-  /// Refuses a second value for one constant, which would hide the first.
+  /// Refuses a change that the value from a layer or a gradient would hide.
+  void require_not_replaced(const std::string& name) const {
+    const auto known = parameters.find(require_variable(model_, name));
+    if (known != parameters.end() && known->second)
+      refuse_file(model_.file(), "a layer or a gradient sets ", name, ", so another change of it ",
+                  "would be lost. Keep one, or scale it by a gradient or a region.");
+  }
+
   void add(const CellmlVariation& variation) {
     const auto add_values = [this](const auto& table) {
-      for (const auto& [name, values] : table) {
-        if (parameters.contains(require_variable(model_, name)))
-          refuse_file(model_.file(), name, " is set by two of the layers and gradients. ",
-                      "Set it by one, and scale it by the other.");
-      }
+      for (const auto& [name, values] : table) require_not_replaced(name);
       add(table, true, true);
     };
     add_values(variation.layers);
@@ -125,6 +128,9 @@ inline std::pair<Kinetics, std::string> tissue_kinetics(const CellmlTissue& give
   const CellmlModel& model = given.model;
   VaryingNames names(model);
   names.add(given.variation);
+  for (const auto* table : {&given.options.set, &given.options.scale}) {
+    for (const auto& [name, value] : *table) names.require_not_replaced(name);
+  }
   for (const Region& region : regions) {
     names.add(region.set, true, false);
     names.add(region.scale, false, false);

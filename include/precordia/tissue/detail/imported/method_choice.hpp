@@ -85,7 +85,7 @@ class MethodChoice {
  private:
   static constexpr double shortest_substep = 0.0005;  // ms
   static constexpr double allowed_drift = 0.002;
-  static constexpr Index most_stiff_states = 150;
+  static constexpr Index most_stiff_states = 100;
 
   /// The lengths of the substeps to try. An integrator with a memory can take none.
   [[nodiscard]] std::vector<double> substeps() const {
@@ -121,9 +121,21 @@ class MethodChoice {
     return true;
   }
 
-  [[nodiscard]] CellMethod with_substep(double length) const {
-    const std::vector<Index> stiff = stiff_states(length);
-    return {stiff, {length, length, false}, std::make_shared<Interpreter>(cell_, bdf2_, stiff)};
+  /// The methods with substeps of one length. If some states are stiff, others may become so
+  /// through them, so the second method has all implicit.
+  [[nodiscard]] std::vector<CellMethod> with_substep(double length) const {
+    std::vector<std::vector<Index>> sets{stiff_states(length), {}};
+    for (Index i = 0; i < count(cell_.states); ++i) {
+      if (!cell_.gates[i]) sets[1].push_back(i);
+    }
+    if (sets[0].empty() || sets[0] == sets[1] || count(sets[1]) > most_stiff_states)
+      sets.pop_back();
+    std::vector<CellMethod> methods;
+    methods.reserve(sets.size());
+    for (const std::vector<Index>& stiff : sets)
+      methods.push_back(
+          {stiff, {length, length, false}, std::make_shared<Interpreter>(cell_, bdf2_, stiff)});
+    return methods;
   }
 
   template <std::floating_point Real>
@@ -138,11 +150,12 @@ class MethodChoice {
   /// `single` is the precision of the tissue's voltage.
   [[nodiscard]] std::optional<CellMethod> first_to_pass(bool single, double drift) const {
     for (const double length : substeps()) {
-      CellMethod method = with_substep(length);
-      method.limits.single_precision = single;
-      if (single && !fault<float>(method, drift)) return method;
-      method.limits.single_precision = false;
-      if (!(single ? fault<float>(method, drift) : fault<double>(method, drift))) return method;
+      for (CellMethod& method : with_substep(length)) {
+        method.limits.single_precision = single;
+        if (single && !fault<float>(method, drift)) return method;
+        method.limits.single_precision = false;
+        if (!(single ? fault<float>(method, drift) : fault<double>(method, drift))) return method;
+      }
     }
     return std::nullopt;
   }
@@ -161,7 +174,7 @@ class MethodChoice {
   [[noreturn]] void refuse() const {
     const double length = substeps().back();
     const std::optional<std::string> found =
-        fault<double>(with_substep(length), allowed_drift, true);
+        fault<double>(with_substep(length).back(), allowed_drift, true);
     if (!found)
       throw InputError("it is right only with its voltage in double precision. Set solver.exact.");
     throw InputError(text("with steps of ", length,

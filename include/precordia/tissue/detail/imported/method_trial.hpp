@@ -165,7 +165,10 @@ class MethodTrial {
     // On a flat tail, a difference that is too small to matter moves the crossing far.
     constexpr double negligible = 0.02;  // mV
     const ReferenceBeat& reference = references_[k];
-    const double start = conditions_.protocol.pulse().start, rest = reference.trace.at(start);
+    const double start = conditions_.protocol.pulse().start;
+    // A cell that has fired before the pulse is not at rest then.
+    const double lowest = reference.lowest[0], before = reference.trace.at(start);
+    const double rest = before < reference.level(lowest, 0.3) ? before : lowest;
     const double upper = reference.level(rest, 0.5), lower = reference.level(rest, 0.1);
     const auto rise = reference.trace.crossing(upper, 1, start);
     const auto fall = reference.trace.crossing(lower, -1, rise.value_or(start));

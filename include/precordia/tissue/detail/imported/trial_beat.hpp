@@ -100,7 +100,7 @@ struct ReferenceBeat {
       while (solver.time() < (n + 1) * protocol.interval() - 1e-9)
         advance(solver, cell, protocol, (n + 1) * protocol.interval());
       samples.col(n) = solver.values();
-      if (n % 25 == 12) probe_extreme_voltages(solver);
+      if (n % 25 == 12) probe_extreme_voltages(solver, protocol.step);
     }
   }
 
@@ -123,7 +123,7 @@ struct ReferenceBeat {
   VoltageTrace trace;
   Eigen::MatrixXd samples;  ///< the voltage and the states, at the end of each interval
   Eigen::VectorXd lowest, highest;
-  Eigen::VectorXd stiffness;        ///< the largest -J_ii of each value, 1/ms
+  Eigen::VectorXd stiffness;        ///< the fastest decay of each value, 1/ms
   Eigen::VectorXd quiet_stiffness;  ///< the same, for the times at which a heart may stride
 
  private:
@@ -145,19 +145,33 @@ struct ReferenceBeat {
     trace.append(solver.time(), solver.values()[0]);
     lowest = lowest.cwiseMin(solver.values());
     highest = highest.cwiseMax(solver.values());
-    stiffness = stiffness.cwiseMax(-solver.jacobian().diagonal());
+    const Eigen::VectorXd rates = decay_rates(solver.jacobian(), protocol.step);
+    stiffness = stiffness.cwiseMax(rates);
     if (before || start > end + Strides::calcium_release_time)
-      quiet_stiffness = quiet_stiffness.cwiseMax(-solver.jacobian().diagonal());
+      quiet_stiffness = quiet_stiffness.cwiseMax(rates);
+  }
+
+  /// How fast each state decays: by itself, and through another that follows it within a step. The
+  /// second counts in a Markov chain whose last state is written as 1 minus the others.
+  static Eigen::VectorXd decay_rates(const Eigen::MatrixXd& jacobian, double step) {
+    const Eigen::VectorXd own = -jacobian.diagonal();
+    const Eigen::VectorXd response = (own.array().max(0) + 1 / step).inverse();
+    Eigen::VectorXd rates = own;
+    for (Index j = 1; j < own.size(); ++j) {
+      for (Index i = 1; i < own.size(); ++i)
+        rates[j] = std::max(rates[j], own[j] - jacobian(j, i) * response[i] * jacobian(i, j));
+    }
+    return rates;
   }
 
   /// In tissue, a stimulus can take a cell to voltages that it does not reach alone.
-  void probe_extreme_voltages(Rosenbrock& solver) {
+  void probe_extreme_voltages(Rosenbrock& solver, double step) {
     Eigen::VectorXd values = solver.values();
     Eigen::MatrixXd jacobian;
     for (const double voltage : {-100.3, 70.3}) {
       values[0] = voltage;
       if (solver.linearise(values, jacobian).allFinite() && jacobian.allFinite())
-        stiffness = stiffness.cwiseMax(-jacobian.diagonal());
+        stiffness = stiffness.cwiseMax(decay_rates(jacobian, step));
     }
   }
 };
