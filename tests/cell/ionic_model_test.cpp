@@ -67,7 +67,8 @@ void check_fast_path(int beats) {
   constexpr std::size_t first_state = 4;  // after the voltage and its three records
   for (std::size_t i = Model::gate_count; i < Model::state_names.size(); ++i) {
     CAPTURE(Model::state_names[i]);
-    CHECK(fast[first_state + i] == Approx(exact[first_state + i]).epsilon(0.01));
+    // A flux that has ended decays to below the range of single precision.
+    CHECK(fast[first_state + i] == Approx(exact[first_state + i]).epsilon(0.01).margin(1e-30));
   }
 }
 

@@ -221,7 +221,7 @@ void check_cellml(const Path& path) {
                                 detail::initial_cell(read.equations))
       .advance({0.05}, 1);
   const std::string header = detail::HeaderText(read.equations, method, "Fuzzed", 50).whole();
-  require(std::ranges::count(header, '#') == 7 && header.find('\\') == std::string::npos);
+  require(std::ranges::count(header, '#') == 6 && header.find('\\') == std::string::npos);
 }
 
 struct Parser {

@@ -55,6 +55,15 @@ class Reading(CellmlTest):
             with self.subTest(version):
                 self.assert_same_beat(document(*in_parts(version), version=version))
 
+    def test_units_are_never_guessed(self):
+        self.assert_refused(document(*in_parts("1.1")), "channel.V takes its value from membrane.E, which has other units", "--set", "channel.V=-70")
+        text = TWO_CURRENTS.cellml().replace('<unit units="second" prefix="milli"/>', "")
+        self.assert_refused(text, "no multiple of a second.*--time-scale")
+        self.assert_same_beat(text, "--time-scale", 1)
+
+    def test_a_function_of_time_that_is_switched_off_is_not_the_stimulus(self):
+        self.assert_same_beat(TWO_CURRENTS.changed("clamp = 20 * time\ni_stim = -5\nu = (clamp if mode == 1 else V + 80) / 100", mode=0).cellml())
+
     def test_imports_bring_units_and_encapsulated_components(self):
         for version in ("1.1", "2.0"):
             units, membrane, channel = in_parts(version)
@@ -112,6 +121,7 @@ class Reading(CellmlTest):
         self.assert_refused(text, 'no variable "tau_inn". Did you mean "tau_in"', "--set", "tau_inn=1")
         self.assert_refused(text, "both name cell.tau_out", "--set", "tau_out=1", "--set", "outward_time=2")
         self.assertIn("changing cell.i_stim has no effect", call("cell", self.file(text), "--end", 1, "--scale", "i_stim=2").stderr)
+        self.assertIn("only its initial value is scaled", call("cell", self.file(text), "--end", 1, "--scale", "h=0").stderr)
         self.assertIn("no CellML file", call("cell", "ttp06", "--set", "g_na=1", status=2).stderr)
 
 
@@ -154,7 +164,7 @@ class Methods(CellmlTest):
         self.assert_refused(TWO_CURRENTS.changed("share = exp(-11 * V) / (1 + exp(-11 * V))\nd(x) = share", x=0), r"derivative of the state cell\.x is not finite.*cell\.share \(line \d+\)")
 
     def test_a_state_may_sit_on_a_jump_and_an_unused_variable_may_lack_a_value(self):
-        model = TWO_CURRENTS.changed("d(x) = 1 if x > 0 else 0\nspare = nothing", x=0)
+        model = TWO_CURRENTS.changed("d(x) = 1 if x > 0 else 0\nd(y) = root(1 - y)\nspare = nothing", x=0, y=1)
         self.assert_same_beat(model.cellml().replace("<math", '<variable name="nothing" units="mV"/><math'))
 
     def test_singularities_take_their_limits(self):
@@ -273,6 +283,16 @@ class Tissue(CellmlTest):
         self.assertRegex(call("check", self.case(text, whole + "scale = { g_krr = 2 }"), status=2).stderr, 'region 1: small has no parameter "g_krr". Did you mean "g_kr"')
         self.assertIn("would be lost", call("check", self.case(text), settings=["heart.cellml={scale.g_kr=2,layers.potassium_conductance=[1,2]}"], status=2).stderr)
         self.assertIn("follows from other values", call("check", self.case(text, whole + "set = { i_k = 2 }"), status=2).stderr)
+
+    def test_what_follows_from_a_varying_constant_of_zero_keeps_following_it(self):
+        model = TWO_CURRENTS.changed("closing = 75 if kind == 1 else 150\nd(h) = (1 - h) / tau_open if u < v_gate else -h / closing", kind=0)
+        case = self.case(model, "[[region]]\nset.kind = 1\nscale.closing = 1.6\n")
+        self.assert_same_times(self.run_case(case, "time.end=300"), self.run_case(self.case(TWO_CURRENTS.changed(tau_close=120)), "time.end=300"), 0.1)
+
+    def test_a_name_of_one_region_does_not_concern_the_model_of_another(self):
+        case = self.case(TWO_CURRENTS, "[[region]]\nbox = [[3, 0, 0], [6, 2, 1]]\ncell = 'other.cellml'\nset.h = 0.9\n")
+        self.file(TWO_CURRENTS.cellml().replace('"h"', '"w"').replace(">h<", ">w<").replace("tau_in", "h").replace('"0.3"', '"0.8"'), "other.cellml", case.parent)
+        call("check", case)
 
     def test_a_checkpoint_resumes_on_other_ranks_and_knows_its_file(self):
         for integrator in ("rush-larsen", "bdf2"):

@@ -75,7 +75,8 @@ class Rosenbrock {
       for (Index k = 0; k < columns; ++k) {
         const Eigen::ArrayXd ahead = results(2 * k) - slope, behind = slope - results(2 * k + 1);
         jacobian.col(first + k) =
-            (behind.abs() < ahead.abs()).select(behind, ahead) / shifts[first + k];
+            (behind.abs() < ahead.abs() || !ahead.isFinite()).select(behind, ahead) /
+            shifts[first + k];
       }
     }
     return slope;

@@ -70,22 +70,34 @@ inline void review_uniform_heart(const CaseSettings& settings, const CellmlModel
                        : "Give gradients in heart.cellml.transmural and heart.cellml.apicobasal."));
 }
 
+/// The regions that can change the cells of one region, or else those of the heart. A region with a
+/// cell of its own changes only that one, and those of later regions.
+inline std::vector<Region> regions_over(const HeartCase& heart, std::optional<std::size_t> owner) {
+  std::vector<Region> regions;
+  for (std::size_t r = 0; r < heart.region_cells.size(); ++r) {
+    if (heart.region_cells[r].empty() || (owner && r <= *owner))
+      regions.push_back(heart.tissue.regions[r]);
+  }
+  return regions;
+}
+
 PRECORDIA_CASES_FUNCTION void load_cellml_cells(CaseSettings& settings, const Warn& warn) {
   HeartCase& heart = settings.heart;
-  const auto load = [&](CellmlSource& source, const std::string& key) {
+  const auto load = [&](CellmlSource& source, std::optional<std::size_t> region) {
+    const std::string key = region ? text("region.", *region + 1, ".cell") : "heart.cell";
     const CellmlModel model(source.path);
     for (const XmlFile& file : model.documents().files()) settings.files.emplace_back(file.file());
     source.digest = model.documents().digest();
     auto [kinetics, method] =
-        tissue_kinetics({model, source.options, source.variation, key}, heart.tissue.regions,
+        tissue_kinetics({model, source.options, source.variation, key}, regions_over(heart, region),
                         heart.propagation, is_bdf2(heart.integrator), warn);
     source.method = std::move(method);
-    if (key == "heart.cell") review_uniform_heart(settings, model, warn);
+    if (!region) review_uniform_heart(settings, model, warn);
     return cell_model_of(std::move(kinetics));
   };
-  if (heart.cellml) heart.imported_cell = load(*heart.cellml, "heart.cell");
+  if (heart.cellml) heart.imported_cell = load(*heart.cellml, std::nullopt);
   for (auto& [region, source] : heart.region_cellml)
-    heart.tissue.regions[region].cell = load(source, text("region.", region + 1, ".cell"));
+    heart.tissue.regions[region].cell = load(source, region);
 }
 
 }  // namespace detail

@@ -21,8 +21,8 @@ class CellmlCell {
   CellmlCell(const CellmlModel& model, const CellmlOptions& options,
              const std::map<Index, bool>& parameters, const Warn& warn)
       : model_(model), options_(options), warn_(or_silent(warn)) {
-    require_distinct(model, options.set);
-    require_distinct(model, options.scale);
+    review_names(model, options.set, true);
+    review_names(model, options.scale, false);
     for (const auto& [name, value] : options.set) set_[changeable(name, value)] = value;
     for (const auto& [name, factor] : options.scale) scale_[changeable(name, factor)] = factor;
     try {
@@ -49,6 +49,7 @@ class CellmlCell {
   struct Parameter {
     Index source;
     std::optional<double> value;
+    std::set<Index> origins;  // that its value follows from
   };
 
   [[nodiscard]] Index changeable(const std::string& name, double value) const {
@@ -59,6 +60,10 @@ class CellmlCell {
     return source;
   }
 
+  [[nodiscard]] double scale_of(Index source) const {
+    return scale_.contains(source) ? scale_.at(source) : 1;
+  }
+
   /// Those of states apply to their initial values.
   void apply_changes(CellmlTranslation& terms, Graph& graph) const {
     for (const auto& [source, value] : set_) {
@@ -67,11 +72,6 @@ class CellmlCell {
     for (const auto& [source, factor] : scale_) {
       if (!model_[source].clock) terms.factors[source] = graph.number(factor);
     }
-  }
-
-  static void add_factor(CellmlTranslation& terms, Graph& graph, Index source, Term factor) {
-    Term& all = terms.factors.try_emplace(source, graph.number(1)).first->second;
-    all = graph.multiply(all, factor);
   }
 
   /// Translates all equations as the file has them, to check them and to learn their roles.
@@ -86,7 +86,8 @@ class CellmlCell {
       if (model_[source].clock || source == model_.time())
         refuse_file(model_.file(), model_[source].name, " is a state or the time, and cannot ",
                     "differ from place to place. Name a constant.");
-      add_factor(terms, graph, source, graph.input(slot++, on_parameter));
+      // A factor would vanish from a value of 0, and what follows from it would seem constant.
+      terms.shifts[source] = graph.input(slot++, on_parameter);
     }
     for (const Index state : model_.states()) terms.derivative(state);
     // An equation that no state needs may use a variable that has no value.
@@ -99,14 +100,21 @@ class CellmlCell {
       const Graph::Node node = graph[terms.value(v)];
       summaries[v] = node.op == Op::number ? Summary{"constant", node.value} : Summary{"computed"};
     }
+    for (const Index state : model_.states()) {
+      if (!set_.contains(state) && graph[terms.initial_value(state)].depends == on_parameter)
+        warn_(text(model_.file(), ": the initial value of ", model_[state].name,
+                   " follows from a constant ",
+                   "that varies, but is the same in all cells. Pre-pace them (heart.prepace)."));
+    }
     for (const auto& [source, is_set] : parameters) {
       const Term own = terms.unscaled(source);
       if (is_set && !graph.is_number(own))
         refuse_file(model_.file(), model_[source].name, " follows from other values that vary, so ",
                     "it cannot be set in a part of the heart. Scale it, or set those.");
       parameter_of[source] = count(parameters_);
-      parameters_.push_back(
-          {source, graph.is_number(own) ? std::optional(graph[own].value) : std::nullopt});
+      parameters_.push_back({source,
+                             graph.is_number(own) ? std::optional(graph[own].value) : std::nullopt,
+                             terms.origins({source})});
     }
     return {model_, options_, terms, graph};
   }
@@ -120,7 +128,7 @@ class CellmlCell {
     if (with_clock) sources_.push_back(model_.time());
     for (Index i = 1; i < count(sources_); ++i)
       equations.states.push_back(model_[sources_[i]].name);
-    for (const auto& [source, value] : parameters_)
+    for (const auto& [source, value, origins] : parameters_)
       equations.parameters.push_back(model_[source].name + (value ? "" : "_factor"));
     equations.initial.resize(equations.stimulus_slot() + 1);
   }
@@ -133,14 +141,14 @@ class CellmlCell {
         graph.scaled(1 / roles.mv_per_unit, graph.shifted(equations.voltage(), -roles.mv_at_zero));
     for (Index i = 1; i < count(sources_); ++i) terms.given[sources_[i]] = equations.state(i - 1);
     for (Index p = 0; p < count(parameters_); ++p) {
-      const auto& [source, value] = parameters_[p];
+      const auto& [source, value, origins] = parameters_[p];
       const Index slot = equations.first_parameter() + p;
-      equations.initial[slot] = value ? *value * (scale_.contains(source) ? scale_[source] : 1) : 1;
+      equations.initial[slot] = value ? *value * scale_of(source) : 1;
       if (value) {
         terms.given[source] = graph.input(slot, on_parameter);
         terms.factors.erase(source);
       } else {
-        add_factor(terms, graph, source, graph.input(slot, on_parameter));
+        terms.factors[source] = graph.scaled(scale_of(source), graph.input(slot, on_parameter));
       }
     }
     if (!roles.stimulus) return;
@@ -157,8 +165,7 @@ class CellmlCell {
       if ((equations.graph[start].depends & ~on_parameter) != 0)
         model_[source].element.fail(
             model_[source].name, " starts at a value that is not constant. ", "Give it a number.");
-      equations.initial[i] = equations.graph.value_of(start, equations.initial) *
-                             (scale_.contains(source) ? scale_[source] : 1);
+      equations.initial[i] = equations.graph.value_of(start, equations.initial) * scale_of(source);
     }
     equations.initial[0] = roles.mv_per_unit * equations.initial[0] + roles.mv_at_zero;
   }
@@ -182,8 +189,7 @@ class CellmlCell {
       return false;
     }
     find_initial_values(roles, terms);
-    const std::set<Index> used = terms.origins(model_.states());
-    for (const Index source : used) {
+    for (const Index source : terms.origins(model_.states())) {
       const CellmlModel::Variable& variable = model_[source];
       if (!variable.equation || variable.clock || terms.given.contains(source)) continue;
       const XmlFile& file = *variable.equation.file;
@@ -191,7 +197,7 @@ class CellmlCell {
           terms.value(source),
           CellEquations::Label{variable.name, file.line_of(variable.equation.node.parent())});
     }
-    review_changes(roles, used);
+    review_changes(roles, terms.origins(model_.states()));
     connect_stimulus(roles);
     return true;
   }
@@ -219,7 +225,10 @@ class CellmlCell {
                "a state, which pre-pacing advances too."));
   }
 
-  void review_changes(const CellmlRoles& roles, const std::set<Index>& used) const {
+  void review_changes(const CellmlRoles& roles, std::set<Index> used) const {
+    for (const auto& [source, value, origins] : parameters_) {
+      if (used.contains(source)) used.insert(origins.begin(), origins.end());
+    }
     std::set<Index> changed;
     for (const auto* table : {&set_, &scale_})
       std::ranges::copy(std::views::keys(*table), std::inserter(changed, changed.end()));
@@ -229,6 +238,10 @@ class CellmlCell {
         warn_(text(model_.file(), ": changing ", model_[source].name,
                    " has no effect, as no state ",
                    "depends on it. The file's own stimulus is never used."));
+      } else if (scale_.contains(source) && model_[source].clock) {
+        warn_(text(model_.file(), ": ", model_[source].name,
+                   " is a state, so only its initial value is scaled. ",
+                   "To block a current, scale the current or its conductance."));
       } else if (scale_.contains(source) && model_[source].initialised && !set_.contains(source) &&
                  parse_number<double>(attribute_of(model_[*model_[source].initialised].element.node,
                                                    "initial_value")) == 0) {

@@ -64,9 +64,10 @@ class CellmlComponents {
       }
     }
     for (const pugi::xml_node group : cellml_children(model.node, "group")) {
-      for (const pugi::xml_node kind : cellml_children(group, "relationship_ref")) {
-        if (attribute_of(kind, "relationship") == "encapsulation") add_hierarchy(group, outline);
-      }
+      if (std::ranges::any_of(cellml_children(group, "relationship_ref"), [](pugi::xml_node kind) {
+            return attribute_of(kind, "relationship") == "encapsulation";
+          }))
+        add_hierarchy(group, outline);
     }
     for (const pugi::xml_node group : cellml_children(model.node, "encapsulation"))
       add_hierarchy(group, outline);

@@ -97,7 +97,7 @@ class HeaderText {
         "// Written by `precordia cellml` from the CellML model ", cell_.name,
         ".\n// The licence of that model applies to this file. Line numbers refer to its files.\n"
         "#pragma once\n\n#include <array>\n#include <cstddef>\n#include <limits>\n"
-        "#include <precordia/cell/ionic_model.hpp>\n#include <precordia/cell/model_math.hpp>\n"
+        "#include <precordia/cell.hpp>\n"
         "#include <string_view>\n\nnamespace cellml {\n\n"
         "/// The voltage is in mV and the time in ms. All else has the units of the file.\n");
     if (!stiff_.empty()) {

@@ -38,25 +38,41 @@ inline std::set<Index> annotated_with(const CellmlModel& model, const std::strin
                        [&](const auto& v) { return std::ranges::count(v.annotations, term); });
 }
 
-/// The source that a name stands for. The letter case counts only where it tells two apart.
-inline std::optional<Index> find_variable(const CellmlModel& model, const std::string& name) {
+/// The variables that a name fits. The letter case counts only where it tells two apart.
+inline std::vector<Index> variables_named(const CellmlModel& model, const std::string& name) {
   for (const bool exact : {true, false}) {
     const std::string wanted = exact ? name : lower_case(name);
     const auto matches = [&](const std::string& other) {
       return other.size() == wanted.size() && (exact ? other : lower_case(other)) == wanted;
     };
-    std::set<Index> found = sources_where(model, [&](const CellmlModel::Variable& variable) {
-      return matches(variable.name) || std::ranges::any_of(variable.annotations, matches);
-    });
-    if (found.empty())
-      found =
-          sources_where(model, [&](const auto& variable) { return matches(variable.own_name()); });
-    if (found.size() == 1) return *found.begin();
-    if (!found.empty())
-      refuse_file(model.file(), "the name \"", name, "\" fits ", names_of_variables(model, found),
-                  ". Give one of those in full, in its own letter case.");
+    std::vector<Index> in_full, by_own_name;
+    for (Index v = 0; v < model.size(); ++v) {
+      if (matches(model[v].name) || std::ranges::any_of(model[v].annotations, matches))
+        in_full.push_back(v);
+      if (matches(model[v].own_name())) by_own_name.push_back(v);
+    }
+    if (!in_full.empty() || !by_own_name.empty()) return in_full.empty() ? by_own_name : in_full;
   }
-  return std::nullopt;
+  return {};
+}
+
+/// The source that a name stands for.
+inline std::optional<Index> find_variable(const CellmlModel& model, const std::string& name) {
+  std::set<Index> found;
+  for (const Index v : variables_named(model, name)) found.insert(model[v].source);
+  if (found.size() > 1)
+    refuse_file(model.file(), "the name \"", name, "\" fits ", names_of_variables(model, found),
+                ". Give one of those in full, in its own letter case.");
+  return found.empty() ? std::nullopt : std::optional(*found.begin());
+}
+
+/// A value is taken in the units of a source, so a name must not suggest others.
+inline void require_units_of_source(const CellmlModel& model, const std::string& name) {
+  for (const Index v : variables_named(model, name)) {
+    if (const Index source = model[v].source; model.conversion(v, source) != 1)
+      refuse_file(model.file(), model[v].name, " takes its value from ", model[source].name,
+                  ", which has other units. Name that one in full, and use its units.");
+  }
 }
 
 /// The names and annotations of all that can be set or scaled.
@@ -77,12 +93,15 @@ inline Index require_variable(const CellmlModel& model, const std::string& name)
               "\"? The command precordia cellml FILE --list names them all.");
 }
 
-/// Refuses a table that has two names for one variable, as both would apply.
+/// Refuses a table that has two names for one variable, as both would apply. With `is_set`, the
+/// table holds values, and not factors.
 template <std::copyable Value>
-void require_distinct(const CellmlModel& model, const std::map<std::string, Value>& table) {
+void review_names(const CellmlModel& model, const std::map<std::string, Value>& table,
+                  bool is_set) {
   std::map<Index, std::string> seen;
   for (const auto& [name, value] : table) {
     const std::optional<Index> source = find_variable(model, name);
+    if (is_set) require_units_of_source(model, name);
     if (source && !seen.emplace(*source, name).second)
       refuse_file(model.file(), "\"", seen[*source], "\" and \"", name, "\" both name ",
                   model[*source].name, ". Keep one.");

@@ -27,8 +27,16 @@ struct CellmlRoles {
     const auto in_thousandths = [&model](Index variable, const std::string& unit) {
       return 1000 * model[variable].unit.factor_to(*standard_unit(unit)).value_or(1e-3);
     };
+    const CellmlModel::Variable& time = model[model.time()];
+    if (!options.time_scale && !time.unit.powers.empty() &&
+        !time.unit.factor_to(*standard_unit("second")))
+      time.element.fail("the units of ", time.name,
+                        " are no multiple of a second. Give their length in ms ",
+                        "with the key cellml.time_scale, or the option --time-scale.");
     ms_per_unit = options.time_scale.value_or(in_thousandths(model.time(), "second"));
 
+    if (options.voltage_scale && !options.voltage.empty())
+      require_units_of_source(model, options.voltage);
     const Index named = find_voltage(model, options);
     const LinearForm form(graph, draft.value(named));
     const Graph::Node* state =
@@ -40,7 +48,7 @@ struct CellmlRoles {
     const double scale = options.voltage_scale.value_or(in_thousandths(named, "volt"));
     mv_per_unit = scale * form.weights.begin()->second;
     mv_at_zero = scale * form.constant + options.voltage_offset;
-    find_stimulus(model, options, draft);
+    find_stimulus(model, options, draft, (graph[draft.derivative(voltage)].depends & on_time) != 0);
   }
 
   static std::string how_to(const std::string& option) {
@@ -111,8 +119,10 @@ struct CellmlRoles {
     return found;
   }
 
+  /// `is_driven` says whether dV/dt depends on the time, once the constants have chosen its
+  /// branches.
   void find_stimulus(const CellmlModel& model, const CellmlOptions& options,
-                     const CellmlTranslation& draft) {
+                     const CellmlTranslation& draft, bool is_driven) {
     std::set<Index> found = options.stimulus.empty()
                                 ? annotated_with(model, "membrane_stimulus_current")
                                 : std::set{require_variable(model, options.stimulus)};
@@ -123,7 +133,7 @@ struct CellmlRoles {
     const std::set<std::string> usual{"istim",    "ist",       "stim",
                                       "stimulus", "istimulus", "stimcurrent"};
     const auto is_usual = [&](Index v) { return usual.contains(plain_name(model[v])); };
-    if (found.empty()) found = driving_functions(model, draft);
+    if (found.empty() && is_driven) found = driving_functions(model, draft);
     if (found.empty()) {
       std::ranges::copy_if(origins, std::inserter(found, found.end()),
                            [&](Index v) { return is_usual(v) && !model[v].clock; });

@@ -25,7 +25,7 @@ class VaryingNames {
   /// Unless they are `required`, the names may be meant for the cells of another model.
   template <std::copyable Value>
   void add(const std::map<std::string, Value>& table, bool is_set, bool required) {
-    require_distinct(model_, table);
+    review_names(model_, table, is_set);
     for (const auto& [name, value] : table) {
       const std::optional<Index> source =
           required ? require_variable(model_, name) : find_variable(model_, name);

@@ -25,11 +25,12 @@ class CellmlTranslation {
   /// Terms in the place of the file's definitions. The time and each state must have one.
   std::map<Index, Term> given;
   std::map<Index, Term> factors;
+  std::map<Index, Term> shifts;  ///< added last
 
   /// The sources that the equation of each source names.
   std::map<Index, std::set<Index>> uses;
 
-  /// Before its factor.
+  /// Before its factor and its shift.
   Term unscaled(Index source) {
     if (const auto known = given.find(source); known != given.end()) return known->second;
     const CellmlModel::Variable& variable = model_[source];
@@ -40,9 +41,9 @@ class CellmlTranslation {
   }
 
   Term value(Index source) {
-    const auto factor = factors.find(source);
-    return factor == factors.end() ? unscaled(source)
-                                   : graph_.multiply(factor->second, unscaled(source));
+    Term term = unscaled(source);
+    if (factors.contains(source)) term = graph_.multiply(factors.at(source), term);
+    return shifts.contains(source) ? graph_.add(term, shifts.at(source)) : term;
   }
 
   /// Of a state, by the model's time.
