@@ -86,6 +86,7 @@ TEMPLATE_TEST_CASE("a program gives the values of its terms, inside its table an
     // The first three replace inputs that the others read.
     std::vector<Assignment> assignments;
     for (const Index slot : {1, 0, 2, 4, 5, 6}) assignments.push_back({slot, made.another()});
+    assignments.push_back({3, assignments.front().value});  // which takes a copy
     const Program<TestType> program(made.graph, assignments);
     Aligned<TestType> block(7 * width), workspace = program.workspace();
     std::vector<std::vector<double>> inputs;

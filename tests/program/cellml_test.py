@@ -329,6 +329,9 @@ class Tissue(CellmlTest):
 
     def test_cells_that_do_not_suit_a_tissue(self):
         self.assertIn("fire by themselves", self.run_case(self.case(PACEMAKER)).log)
+        bounded = self.case(TWO_CURRENTS.changed("d(x) = 0.001 * root(75 - V)", x=0))
+        self.assertNotIn("so strong", call("check", bounded).stderr)
+        self.assertIn("stimulus 1 is so strong", call("check", bounded, settings=["stimulus.1.amplitude=2000"]).stderr)
         self.assertIn("never falls below", call("check", self.case(TWO_CURRENTS), settings=["heart.cellml.voltage_offset=80", "heart.cellml.voltage_scale=1"], status=2, ranks=2).stderr)
 
 

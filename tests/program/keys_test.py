@@ -17,7 +17,7 @@ HEART = "heart = { mesh = 'ventricles.vtk', model = 'eikonal', cell = 'mitchell-
 SITE = "centre = { apicobasal = 0.5, rotational = 20 }, radius = 12"
 SITES = "[{ centre = [-25, 0, -20], radius = 12, branch = 'left' }, { centre = [25, 0, -20], radius = 12, start = 40 }]"
 MAP = "points = [{ at = [-25, 0, -20], factor = 1.2 }, { at = [25, 0, -20], factor = 0.8 }]"
-CELLML = "cellml.layers = { tau_close = [150, 100] }"
+CELLML = "cellml.layers = { tau_in = [0.3, 0.15] }"
 CASES = {
     "slab": COMMON + STIMULUS + "heart = { box = [6, 2, 2], spacing = 0.5, model = 'monodomain', cell = 'mitchell-schaeffer' }\ntime.end = 20\n",
     "bar": COMMON + STIMULUS + BAR.replace("tags = 1, ", "") + TORSO + "time.end = 30\nregion = [{ box = [[2, 0, 0], [4, 2, 2]], coupling = 0.8 }]\n",
@@ -25,8 +25,8 @@ CASES = {
     "moved": COMMON + STIMULUS + BAR.replace("tags = 1", "rotate = { axis = [1, 0, 0], degrees = 3 }") + TORSO + "time.end = 20\n",
     "paced": COMMON + STIMULUS + BAR.replace("tags = 1", "prepace = { beats = 1, period = 400 }") + TORSO + "time.end = 20\n",
     "mapped": COMMON.replace("'probes", "'wall") + HEART.replace("'eikonal'", "'monodomain'").replace("surfaces", f"early_sites = {SITES}, speed_map = {{ {MAP} }}, parameter_map = {{ {MAP}, powers = {{ tau_in = 1 }} }}, surfaces") + "time.end = 300\n",
-    "cellml": COMMON.replace("'probes", "'wall") + HEART.replace("'mitchell-schaeffer'", f"'two.cellml', prepace.beats = 0, {CELLML}")
-              + f"time.end = 300\nregion = [{{ rotational = [0, 180], cell = 'two.cellml', {CELLML} }}]\n",
+    "cellml": COMMON.replace("'probes", "'wall") + HEART.replace("'eikonal'", "'monodomain'").replace("'mitchell-schaeffer'", f"'two.cellml', prepace.beats = 0, {CELLML}")
+              + f"time.end = 100\nregion = [{{ rotational = [0, 180], cell = 'two.cellml', {CELLML} }}]\n",
     "vm": "output = { maps = 0, heart = 0, measured = 'measured.csv' }\nheart = { mesh = 'bar.vtk', fibres = [1, 0, 0], model = 'recorded', vm = 'field.csv' }\n" + TORSO,
     "ue": "output = { maps = 0, heart = 0 }\nheart = { mesh = 'bar.vtk', model = 'recorded', ue = 'field.csv' }\n" + TORSO,
     "sinus": COMMON.replace("'probes", "'wall") + HEART + "time.end = 300\n",
@@ -35,8 +35,8 @@ CASES = {
 ZONE = {"centre": "[-25,0,-20]", "radius": "18", "box": "[[0,0,-60],[70,40,-15]]", "tags": "5", "ventricle": "rv", "apicobasal": "[0,0.45]", "transmural": "[0,0.3]", "rotational": "[20,90]",
         "centre.ventricle": "rv", "centre.apicobasal": "0.8", "centre.transmural": "1", "centre.rotational": "120", "centre.septum": "true"}
 SIGNAL = {"": "other_field.csv", "_unit": "uV", "_time_unit": "s", "_rate": "250"}
-CELLML_KEYS = {"voltage": "h", "stimulus": "tau_in", "voltage_scale": "1.1", "voltage_offset": "5", "time_scale": "0.9", "set": "{tau_in=0.25}", "scale": "{tau_in=0.8}", "layers": "{tau_close=[100,150]}",
-               "layer_bounds": "[0.1]", **{f"{axis}.{key}": value for axis in ("transmural", "apicobasal") for key, value in (("set", "{tau_in=[0.2,0.3]}"), ("scale", "{tau_in=[0.7,1]}"))}}
+CELLML_KEYS = {"voltage": "h", "stimulus": "tau_out", "voltage_scale": "1.1", "voltage_offset": "5", "time_scale": "0.7", "set": "{tau_out=2}", "scale": "{tau_out=0.4}", "layers": "{tau_in=[0.15,0.3]}",
+               "layer_bounds": "[0.1]", **{f"{axis}.{key}": value for axis in ("transmural", "apicobasal") for key, value in (("set", "{tau_out=[2,3]}"), ("scale", "{tau_in=[0.5,0.7]}"))}}
 # For each case, the keys that are changed in it. Settings before the last of a list are part of the case.
 CHANGES = {
     "slab": {"format_version": "2", "fit": "{seed=2}", "heart.box": "[7,3,3]", "heart.spacing": "1", "heart.refine": "1", "heart.order": "2", "heart.model": "eikonal", "heart.cell": "bueno-orovio",

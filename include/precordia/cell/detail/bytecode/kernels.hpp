@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
@@ -51,10 +52,12 @@ template <std::floating_point Real, Op Which, unsigned Constants>
   const Real *const a = row(0), *const b = row(1), *const c = row(2);
   Real* const result = Instruction<Real>::row(areas, instruction.result);
   const Batch<Real> fixed_a(*a), fixed_b(*b), fixed_c(*c);
+  // No row is read for an argument that is not used. A copy uses one.
+  constexpr unsigned fixed = Constants | 7U << std::max(arity(Which), 1);
   const auto operate_at = [&](Index i) {
-    operate<Which>((Constants & 1U) != 0 ? fixed_a : load(a + i),
-                   (Constants & 2U) != 0 ? fixed_b : load(b + i),
-                   (Constants & 4U) != 0 ? fixed_c : load(c + i))
+    operate<Which>((fixed & 1U) != 0 ? fixed_a : load(a + i),
+                   (fixed & 2U) != 0 ? fixed_b : load(b + i),
+                   (fixed & 4U) != 0 ? fixed_c : load(c + i))
         .store_aligned(result + i);
   };
   if constexpr (cost_of(Which) == 1) {

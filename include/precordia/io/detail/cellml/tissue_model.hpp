@@ -112,6 +112,28 @@ inline CellTable cells_to_try(const Kinetics& kinetics, const std::vector<Region
   return distinct;
 }
 
+/// A strong stimulus can take a model to where its equations have no solution, and steps of a fixed
+/// length may pass that unnoticed. Tissue takes up some of the charge, so this is only a warning.
+inline void review_strongest_stimulus(const CellEquations& cell, const Propagation& settings,
+                                      const std::string& file, const Warn& warn) {
+  const auto charge = [](const Stimulus& pulse) {
+    return std::abs(pulse.amplitude * pulse.duration);
+  };
+  const auto strongest = std::ranges::max_element(settings.stimuli, {}, charge);
+  const TrialProtocol usual;
+  if (strongest == settings.stimuli.end() || charge(*strongest) <= usual.amplitude * usual.duration)
+    return;
+  try {
+    const ReferenceBeat beat(cell, cell.initial,
+                             {settings.step, strongest->amplitude, strongest->duration});
+  } catch (const InputError&) {
+    or_silent(warn)(
+        text(strongest->label, " is so strong that the equations of ", file,
+             " have no solution for a lone cell. The cells that it reaches may be wrong. "
+             "Give it a lower amplitude or a shorter duration."));
+  }
+}
+
 /// A CellML file as a case names it.
 struct CellmlTissue {
   const CellmlModel& model;
@@ -167,6 +189,7 @@ inline std::pair<Kinetics, std::string> tissue_kinetics(const CellmlTissue& give
   const CellMethod method = checked_method(
       cell, model.file(), cells_to_try(kinetics, regions, settings.parameter_map), protocol, bdf2,
       settings.exact ? MethodChoice::Use::exact_tissue : MethodChoice::Use::tissue, warn);
+  review_strongest_stimulus(cell, settings, model.file(), warn);
   kinetics.factories = method.factories();
   kinetics.limits = method.limits;
   return {std::move(kinetics), description_of(cell, method, settings.step)};

@@ -8,6 +8,7 @@
 
 #include "precordia/tissue/detail/imported/interpreted_group.hpp"
 #include "precordia/tissue/detail/imported/method_trial.hpp"
+#include "precordia/tissue/detail/imported/stiffness.hpp"
 
 namespace precordia::detail {
 
@@ -30,23 +31,6 @@ struct CellMethod {
   }
 };
 
-/// For each state, the product of the step and its stiffness in the trial beat up to which it is
-/// explicit. Euler's method is stable up to 2, and at 1 every mode of a Markov chain is within
-/// that.
-///
-/// A rate that depends on other states needs a wider margin, as a cell in tissue releases more
-/// calcium than a lone one. A time constant that depends on them may even fall to nothing, as that
-/// of release does when the stores are empty, so such a relaxation is never explicit.
-inline std::vector<double> explicit_limits(CellEquations cell) {
-  std::vector<double> limits;
-  for (Index i = 0; i < count(cell.states); ++i) {
-    const Term rate = partial_derivative(cell.graph, cell.derivatives[i], cell.state(i));
-    const bool varies = (cell.graph[rate].depends & on_state) != 0;
-    limits.push_back(!varies ? 1 : cell.relaxations[i] ? 0 : 0.25);
-  }
-  return limits;
-}
-
 /// Finds the cheapest method that follows the reference beats of some cells, or refuses the model.
 class MethodChoice {
  public:
@@ -62,7 +46,7 @@ class MethodChoice {
         cells_(std::move(cells)),
         protocol_(protocol),
         bdf2_(bdf2),
-        explicit_limits_(explicit_limits(cell)) {
+        kinds_(decay_kinds(cell)) {
     for (Index k = 0; k < cells_.cols(); ++k) {
       std::vector<double> inputs(cell.stimulus_slot() + 1);
       std::copy_n(&cells_(0, k), cells_.rows(), inputs.begin());
@@ -94,15 +78,10 @@ class MethodChoice {
     return lengths;
   }
 
-  /// The states, apart from gates, that an explicit step of this length could make unstable.
   [[nodiscard]] std::vector<Index> stiff_states(double length) const {
-    std::vector<Index> stiff;
-    for (Index i = 0; i < count(cell_.states); ++i) {
-      const auto is_stiff = [&](const ReferenceBeat& beat) {
-        return beat.stiffness[1 + i] * length >= explicit_limits_[i];
-      };
-      if (!cell_.gates[i] && std::ranges::any_of(references_, is_stiff)) stiff.push_back(i);
-    }
+    Eigen::VectorXd decays = references_.front().stiffness;
+    for (const ReferenceBeat& beat : references_) decays = decays.cwiseMax(beat.stiffness);
+    std::vector<Index> stiff = implicit_states(kinds_, length * decays.tail(decays.size() - 1));
     if (count(stiff) > most_stiff_states)
       throw InputError(text("it has over ", most_stiff_states, " stiff states, such as ",
                             cell_.states[stiff.front()], ". Use a shorter step."));
@@ -188,7 +167,7 @@ class MethodChoice {
   CellTable cells_;
   TrialProtocol protocol_;
   bool bdf2_;
-  std::vector<double> explicit_limits_;
+  std::vector<Decay> kinds_;
   std::vector<ReferenceBeat> references_;
 };
 
