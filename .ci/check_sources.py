@@ -79,6 +79,8 @@ def compiler_flags(build: Path) -> list[str]:
     flags = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wno-missing-field-initializers", "-Werror"]
     for entry in json.loads((build / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
+        # Headers that are generated from CellML are not sources.
+        words = [re.sub(r"^-I(?=.*_cellml$)", "-isystem", word) for word in words]
         flags += [word for word in words if word.startswith(("-I", "-isystem", "-D")) and word not in flags]
     return flags
 

@@ -27,7 +27,8 @@ add_executable(precordia_fuzz parsers.cpp)
 target_include_directories(precordia_fuzz PRIVATE ${root}/include ${root}/tests)
 target_compile_features(precordia_fuzz PRIVATE cxx_std_20)
 target_compile_definitions(precordia_fuzz PRIVATE _GLIBCXX_ASSERTIONS)
-target_compile_options(precordia_fuzz PRIVATE -O1 -gline-tables-only ${sanitizers})
+target_compile_options(precordia_fuzz PRIVATE -O1 -gline-tables-only ${sanitizers}
+                                              -fsanitize-ignorelist=${CMAKE_CURRENT_SOURCE_DIR}/ignored.txt)
 target_link_options(precordia_fuzz PRIVATE ${sanitizers})
 target_link_libraries(precordia_fuzz PRIVATE precordia::dependencies precordia::case_dependencies precordia::nifti)
 

@@ -29,17 +29,15 @@ class Product {
                  ((node.depends & on_state) == 0 || wholly ||
                   (node.op == Op::multiply && graph.is_number(a)))) {
         pending.insert(pending.end(), {{a, power}, {b, node.op == Op::divide ? -power : power}});
-      } else if ((powers_[term] += power) == 0) {
-        powers_.erase(term);
+      } else {
+        raise(term, power);
       }
     }
   }
 
   void include(const Product& other, int exponent) {
     coefficient_ *= std::pow(other.coefficient_, exponent);
-    for (const auto& [factor, power] : other.powers_) {
-      if ((powers_[factor] += exponent * power) == 0) powers_.erase(factor);
-    }
+    for (const auto& [factor, power] : other.powers_) raise(factor, exponent * power);
   }
 
   /// Whether it is worth taking into a larger product.
@@ -94,6 +92,11 @@ class Product {
  private:
   static constexpr int most_steps = 100;
 
+  void raise(Term factor, int power) {
+    powers_[factor] += power;
+    if (powers_[factor] == 0) powers_.erase(factor);
+  }
+
   /// Multiplies by another product, and tells whether a factor that varies in time has cancelled.
   bool absorb(const Graph& graph, const Product& other) {
     bool cancelled = false;
@@ -109,7 +112,7 @@ class Product {
         cancelled = cancelled || graph[factor].depends != on_parameter;
         break;
       }
-      if ((powers_[like] += power) == 0) powers_.erase(like);
+      raise(like, power);
     }
     return cancelled;
   }

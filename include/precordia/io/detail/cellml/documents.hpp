@@ -118,7 +118,8 @@ class CellmlDocuments {
     const std::uintmax_t size = std::filesystem::file_size(path, failure);
     if (failure && std::filesystem::is_other(std::filesystem::status(path, failure)))
       refuse_file(path.string(), "is a pipe or a device. Name a CellML file.");
-    if (!failure && (bytes_ += size) > most_bytes)
+    if (!failure) bytes_ += size;
+    if (bytes_ > most_bytes)
       refuse_file(path.string(), "makes the model larger than ", most_bytes >> 20,
                   " MiB, which is the limit. Is it a CellML file?");
     std::string bytes = read_bytes(path);
