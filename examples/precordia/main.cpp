@@ -170,7 +170,8 @@ void add_cellml_options(CLI::App& command, Arguments& options) {
         double value = 0;
         if (!(number >> value) || !number.eof() ||
             !changes.emplace(item.substr(0, equals), value).second)
-          throw CLI::ValidationError(flag + " " + item, "give each name once, as NAME=NUMBER");
+          throw CLI::ValidationError(fmt::format("{} {}", flag, item),
+                                     "give each name once, as NAME=NUMBER");
       }
     };
     add(command.add_option_function<std::vector<std::string>>(flag, note, help)
