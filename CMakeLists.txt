@@ -17,7 +17,13 @@ option(PRECORDIA_WITH_NIFTI "Offer precordia::images, if the NIfTI library is fo
 option(PRECORDIA_WITH_CASES "Offer precordia::cases, if toml++ and nlohmann-json are found" ON)
 option(PRECORDIA_CCACHE "Build this project's own programs through ccache, if it is found" ON)
 option(PRECORDIA_NATIVE "Build this project's own programs for this processor's SIMD" ON)
+option(PRECORDIA_DISPATCH "On x86-64 Linux, build the program for SSE2, AVX2 and AVX-512, and choose as it starts" OFF)
 set(PRECORDIA_REFERENCE_DIR "" CACHE PATH "A folder of reference data and cases, which enables the tests that need it")
+
+if(PRECORDIA_DISPATCH AND PRECORDIA_NATIVE)
+  message(FATAL_ERROR "PRECORDIA_DISPATCH builds for any processor, and PRECORDIA_NATIVE for this one only. "
+                      "Set one of them to OFF.")
+endif()
 
 include(cmake/precordia-dependencies.cmake)
 include(cmake/precordia-cellml.cmake)

@@ -1,8 +1,10 @@
 """Uses the library as other projects do: installed, fetched from git, and as a package."""
 
 import os
+import platform
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import unittest
@@ -128,6 +130,53 @@ class Package(ProgramTest):
         shutil.unpack_archive(next(folder.glob("*.tar.gz")), folder / "unpacked")
         shell(next(folder.glob("unpacked/*/bin/precordia")), "demo", "--set", "heart.refine=0", "--set", "time.end=30", cwd=folder)
         self.assertGreater(max(read_table(folder / "out" / "ecg.csv")["II"]), 0.1)
+
+    @unittest.skipUnless((platform.system(), platform.machine()) == ("Linux", "x86_64"), "needs x86-64 Linux")
+    def test_launcher(self):
+        """The launcher of a portable build, with scripts in place of the programs."""
+        # Linux calls SSE3 pni and LZCNT abm, and lists no feature whose registers it does not save.
+        v3 = set("pni ssse3 sse4_1 sse4_2 popcnt cx16 lahf_lm avx avx2 fma f16c movbe xsave bmi1 bmi2 abm".split())
+        needs = {"sse2": set(), "avx2": v3, "avx512": v3 | {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl"}}
+        flags = set(re.search(r"^flags\s*:(.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)[1].split())
+        supported = [level for level in needs if needs[level] <= flags]
+        best = supported[-1]
+
+        built = self.fresh() / "built"
+        (built / "bin").mkdir(parents=True)
+        shell(*os.environ["PRECORDIA_COMPILE"].split("|"), "-march=x86-64", SOURCE / "examples" / "precordia" / "launcher.cpp", "-o", built / "bin" / "precordia")
+        prefix = built.rename(built.with_name("moved away")).resolve()
+        launcher = prefix / "bin" / "precordia"
+        programs = {level: prefix / "libexec" / "precordia" / f"precordia-{level}" for level in needs}
+        programs[best].parent.mkdir(parents=True)
+        for level, program in programs.items():
+            program.write_text(f"#!/bin/sh\nprintf '%s|' {level} \"$@\"\n")
+            program.chmod(0o755)
+        unset = {name: value for name, value in os.environ.items() if name != "PRECORDIA_INSTRUCTIONS"}
+
+        def ask_for(level, status=0):
+            return shell(launcher, status=status, env=unset | {"PRECORDIA_INSTRUCTIONS": level})
+
+        self.assertEqual(shell(launcher, "two words", "", "--set", env=unset), f"{best}|two words||--set|")
+        self.assertEqual(shell(MPIEXEC, "-n", 2, launcher, env=unset).count(f"{best}|"), 2)
+        link = self.fresh() / "linked"
+        link.symlink_to(launcher)
+        self.assertEqual(shell("linked", env=unset | {"PATH": str(link.parent)}), f"{best}|")
+
+        self.assertEqual(ask_for(""), f"{best}|")
+        for level in needs:
+            if level in supported:
+                self.assertEqual(ask_for(level), f"{level}|")
+            else:
+                self.assertRegex(ask_for(level, status=2), f'"{level}", which .* does not support. Set it to .*{best}, or unset')
+        self.assertIn('PRECORDIA_INSTRUCTIONS is "avx", which is unknown. Set it to sse2, avx2 or avx512', ask_for("avx", status=2))
+
+        programs[best].unlink()
+        self.assertRegex(shell(launcher, status=1, env=unset), re.escape(f"error: {programs[best]} cannot be run") + ".*Install Precordia again")
+
+        # A script cannot see argv[0], but a shell can.
+        programs[best].symlink_to("/bin/sh")
+        self.assertEqual(shell(link, "-c", 'echo "$0" $PPID; exit 7', status=7, env=unset), f"{link} {os.getpid()}\n")
+        shell(launcher, "-c", "kill -TERM $$", status=-signal.SIGTERM, env=unset)
 
     def test_a_faulty_policy_gets_a_short_error(self):
         source = self.fresh() / "faulty.cpp"

@@ -1,0 +1,53 @@
+# Builds the program for each level of x86-64 that launcher.cpp knows, and the launcher as `precordia`.
+set(levels sse2 avx2 avx512)
+set(architectures x86-64 x86-64-v3 x86-64-v4)
+
+# The user's flags reach every level and the launcher, so they must not go beyond the baseline.
+set(flags "${CMAKE_CXX_FLAGS}")
+foreach(configuration IN LISTS CMAKE_BUILD_TYPE CMAKE_CONFIGURATION_TYPES)
+  string(TOUPPER "${configuration}" configuration)
+  string(APPEND flags " ${CMAKE_CXX_FLAGS_${configuration}}")
+endforeach()
+separate_arguments(flags UNIX_COMMAND "${flags}")
+list(FILTER flags INCLUDE REGEX "^-m(arch=|ss?se[34]|avx|fma|f16c|bmi|lzcnt|movbe|popcnt)")
+list(REMOVE_ITEM flags -march=x86-64)
+if(flags)
+  list(JOIN flags " " flags)
+  message(FATAL_ERROR "PRECORDIA_DISPATCH chooses the instructions of each program itself, but the compiler's flags "
+                      "have ${flags}. Remove that from CMAKE_CXX_FLAGS, or set PRECORDIA_DISPATCH=OFF.")
+endif()
+
+foreach(level architecture IN ZIP_LISTS levels architectures)
+  if(level STREQUAL "sse2")
+    set(cases precordia_compiled_cases)
+  else()
+    set(cases precordia_compiled_cases_${level})
+    add_library(${cases} STATIC)
+    target_link_libraries(${cases} PUBLIC precordia_own_flags precordia::cases)
+    precordia_compile_cases(${cases})
+  endif()
+  target_compile_options(${cases} PUBLIC -march=${architecture})
+  precordia_add_program(precordia_program_${level} precordia-${level} ${cases})
+  install(TARGETS precordia_program_${level} DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/precordia)
+endforeach()
+
+function(precordia_add_launcher target levels_dir)
+  add_executable(${target} launcher.cpp)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME precordia)
+  target_compile_features(${target} PRIVATE cxx_std_20)
+  target_compile_options(${target} PRIVATE -march=x86-64)
+  target_compile_definitions(${target} PRIVATE PRECORDIA_LEVELS_DIR="${levels_dir}")
+  target_link_libraries(${target} PRIVATE precordia_warnings)
+  foreach(level IN LISTS levels)
+    add_dependencies(${target} precordia_program_${level})
+    # precordia_add_cellml looks at the launcher's date to see whether the program has changed.
+    set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS $<TARGET_FILE:precordia_program_${level}>)
+  endforeach()
+endfunction()
+
+# In the build tree the programs lie beside the launcher. The installed one has its own path to them.
+precordia_add_launcher(precordia_program .)
+file(RELATIVE_PATH levels_dir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/precordia)
+precordia_add_launcher(precordia_installed_launcher "${levels_dir}")
+set_target_properties(precordia_installed_launcher PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+install(TARGETS precordia_installed_launcher)
