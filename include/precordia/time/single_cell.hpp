@@ -42,7 +42,7 @@ inline Index steps_of(const CellProtocol& protocol) {
   require_positive(protocol.end, "the end time", "ms");
   require_positive(protocol.step, "the time step", "ms");
   require_positive(protocol.duration, "the pulse's duration", "ms");
-  if (protocol.period != 0 && !(protocol.period >= protocol.duration))
+  if (protocol.period > 0 && !(protocol.period >= protocol.duration))
     throw InputError(text("the period is ", protocol.period, " ms, and each pulse lasts ",
                           protocol.duration, " ms. Give a longer period, or 0 for one pulse."));
   if (!std::isfinite(protocol.amplitude.value_or(0)))
