@@ -113,6 +113,29 @@ Batch<float> interleave(const Batch<float>& a, const Batch<float>& b,
 #endif
 }
 
+#if XSIMD_WITH_AVX && !XSIMD_WITH_AVX512F
+/// Transposes a square of floats. AVX takes two instructions for a perfect shuffle, so this one
+/// crosses between the halves of a register only in its last round.
+inline void transpose(std::array<Batch<float>, lanes<float>>& rows) {
+  std::array<Batch<float>, 8> quads;
+#pragma GCC unroll 2
+  for (int i = 0; i < 8; i += 4) {
+    const __m256 low = _mm256_unpacklo_ps(rows[i], rows[i + 1]);
+    const __m256 high = _mm256_unpackhi_ps(rows[i], rows[i + 1]);
+    const __m256 next_low = _mm256_unpacklo_ps(rows[i + 2], rows[i + 3]);
+    const __m256 next_high = _mm256_unpackhi_ps(rows[i + 2], rows[i + 3]);
+    quads[i] = _mm256_shuffle_ps(low, next_low, 0x44);
+    quads[i + 1] = _mm256_shuffle_ps(low, next_low, 0xEE);
+    quads[i + 2] = _mm256_shuffle_ps(high, next_high, 0x44);
+    quads[i + 3] = _mm256_shuffle_ps(high, next_high, 0xEE);
+  }
+#pragma GCC unroll 4
+  for (int i = 0; i < 4; ++i) {
+    rows[i] = _mm256_permute2f128_ps(quads[i], quads[i + 4], 0x20);
+    rows[i + 4] = _mm256_permute2f128_ps(quads[i], quads[i + 4], 0x31);
+  }
+}
+#else
 /// Transposes a square of floats by perfect shuffles.
 inline void transpose(std::array<Batch<float>, lanes<float>>& rows) {
   constexpr Index width = lanes<float>;
@@ -127,6 +150,7 @@ inline void transpose(std::array<Batch<float>, lanes<float>>& rows) {
     }
   }
 }
+#endif
 
 /// Flushes subnormal numbers to zero while it lives, then restores the caller's mode. They arise
 /// far ahead of a wave, and cost a hundred cycles each on some x86 processors.
