@@ -117,7 +117,7 @@ if(PRECORDIA_INSTALL AND TARGET precordia_program)
   set(includes "$<TARGET_PROPERTY:precordia_tests,INCLUDE_DIRECTORIES>")
   list(APPEND environment PRECORDIA_BUILD_DIR=${PROJECT_BINARY_DIR}
        "PRECORDIA_COMPILE=${CMAKE_CXX_COMPILER}|-std=c++20|-DOMPI_SKIP_MPICXX|-w|-I$<JOIN:${includes},|-I>")
-  foreach(use released_names released_examples examples cellml fetched packed a_faulty_policy_gets_a_short_error)
+  foreach(use released_names released_examples examples cellml fetched packed launcher a_faulty_policy_gets_a_short_error)
     add_test(NAME package_${use} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/package/package_test.py Package.test_${use})
   endforeach()
   set_tests_properties(package_released_examples PROPERTIES PROCESSORS 2)

@@ -45,6 +45,8 @@ struct StepLimits {
   double step = std::numeric_limits<double>::infinity();  ///< the longest, ms
   double quiet_step = step;      ///< the same, for times without an upstroke or a calcium release
   bool single_precision = true;  ///< whether the model is right in it
+  double release_time =
+      30;  ///< ms from the last quick change of a cell's voltage until it is quiet
 };
 
 /// The ionic-model role: equations written once, for plain numbers and for SIMD batches.

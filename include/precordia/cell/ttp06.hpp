@@ -4,6 +4,7 @@
 #include <cmath>
 #include <string_view>
 
+#include "precordia/cell/detail/bounded_math.hpp"
 #include "precordia/cell/ionic_model.hpp"
 
 namespace precordia {
@@ -23,6 +24,8 @@ struct Ttp06 {
 
   static constexpr std::string_view name = "ttp06";
   static constexpr double pulse = 52;
+  /// Its calcium release is stable in long steps, which shorten the action potential by 0.2 ms.
+  static constexpr StepLimits limits{.release_time = 3};
   static constexpr std::size_t gate_count = 12;
   static constexpr std::array<std::string_view, 18> state_names{
       "m",  "h", "j",     "xr1",     "xr2",  "xs",    "r",     "d",    "f",
@@ -180,10 +183,11 @@ struct Ttp06 {
     const T& v = cell.vm;
 
     // Driving forces: V - E_K, V - E_Ks, V - E_Na and V - E_Ca.
-    const T k_drive = v + thermal_voltage * log(k_i / k_o);
-    const T ks_drive = v + thermal_voltage * log((k_i + p_kna * na_i) / (k_o + p_kna * na_o));
-    const T na_drive = v + thermal_voltage * log(na_i * (1 / na_o));
-    const T ca_drive = v + 0.5 * thermal_voltage * log(ca_i * (1 / ca_o));
+    const T k_drive = v + thermal_voltage * detail::bounded_log(k_i / k_o);
+    const T ks_drive =
+        v + thermal_voltage * detail::bounded_log((k_i + p_kna * na_i) / (k_o + p_kna * na_o));
+    const T na_drive = v + thermal_voltage * detail::bounded_log(na_i * (1 / na_o));
+    const T ca_drive = v + 0.5 * thermal_voltage * detail::bounded_log(ca_i * (1 / ca_o));
 
     // Currents, in pA/pF. Those with one driving force are summed as conductances: i_potassium is
     // I_K1 + I_Kr + I_to + I_KATP + I_pK + I_Ks, and i_sodium is I_Na + I_bNa.
@@ -269,10 +273,10 @@ struct Ttp06 {
   template <Number T>
   static T xk1_inf(const T& u) {
     using namespace math;
-    const T base = exp(0.02 * u);
+    const T base = detail::bounded_exp(0.02 * u);
     const T third = base * base * base;
     const T fifth = third * base * base;
-    const T beta = (3 * exp(0.0002 * (u + 100)) + 0.36787944117144233 * fifth) /
+    const T beta = (3 * detail::bounded_exp(0.0002 * (u + 100)) + 0.36787944117144233 * fifth) /
                    (1 + 1 / (fifth * square(square(fifth))));
     return 0.1 / (0.1 + beta * (1 + 6.14421235332821e-6 * third));  // exp(-1) above, exp(-12) here
   }

@@ -87,6 +87,17 @@ inline SparseMatrix mass_matrix(const Space& space,
   return matrix;
 }
 
+/// The diagonal of a wholly lumped mass matrix of linear elements.
+inline Vector lumped_masses(const Space& space, const std::function<ElementMass(Index)>& masses) {
+  const LocalMesh& local = local_of(space);
+  Vector diagonal = Vector::Zero(count(local.points));
+  for (Index e = 0; e < count(local.elements); ++e) {
+    const double mass = masses(e).density * std::abs(signed_volume(local.points, local.corners(e)));
+    for (const Index unknown : local.corners(e)) diagonal[unknown] += mass / 4;
+  }
+  return diagonal.head(local.layout().owned());
+}
+
 /// The integral of each owned shape function, so that volumes.dot(field) integrates a field.
 inline Vector nodal_volumes(const Space& space) {
   const LocalMesh& local = local_of(space);

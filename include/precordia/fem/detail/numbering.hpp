@@ -37,7 +37,7 @@ class Numbering {
     std::vector<Index> keys(mine.size());
     std::ranges::transform(mine, keys.begin(), &std::pair<std::uint64_t, Index>::second);
     // Rows of like length side by side need little padding in a SlicedMatrix.
-    constexpr Index window = 256;
+    constexpr Index window = 64;
     for (Index first = 0; first < count(keys); first += window) {
       std::sort(keys.begin() + first, keys.begin() + std::min(first + window, count(keys)),
                 [&lengths](Index a, Index b) {

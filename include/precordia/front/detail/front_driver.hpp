@@ -18,8 +18,8 @@ class FrontDriver {
 
   /// Collective. Finds the cells whose feet fall into the next `span`.
   virtual void plan(double time, double span) = 0;
-  /// True if this rank has none.
-  [[nodiscard]] virtual bool idle() const = 0;
+  /// Keeps them active in the stride that starts at `time`.
+  virtual void stir(double time) = 0;
   /// Sets their stimuli for one step, on top of the given rates.
   virtual void drive(double time, double dt, const Vector& rates) = 0;
   /// Comes after each step.

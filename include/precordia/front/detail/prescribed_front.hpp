@@ -45,7 +45,9 @@ class PrescribedFront final : public FrontDriver {
     }
   }
 
-  [[nodiscard]] bool idle() const override { return firing_.empty(); }
+  void stir(double time) override {
+    for (const auto& [i, activation] : firing_) cells_.stir(i, time);
+  }
 
   /// The stimuli have only set the wave's times, so their rates are left out.
   void drive(double time, double dt, const Vector& /*rates*/) override {

@@ -62,7 +62,9 @@ class TrackedFront final : public FrontDriver {
     if (changed || !firing_.empty() || next_start_ <= time + span) select(time, span);
   }
 
-  [[nodiscard]] bool idle() const override { return firing_.empty(); }
+  void stir(double time) override {
+    for (const Index i : firing_) cells_.stir(i, time);
+  }
 
   void drive(double time, double dt, const Vector& rates) override {
     std::erase_if(firing_, [&](Index i) {

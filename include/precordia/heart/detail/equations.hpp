@@ -41,7 +41,7 @@ inline std::shared_ptr<ExtracellularProblem> make_extracellular_field(
 /// `lumping` is the fraction of the mass matrix that is lumped.
 inline AnyDiffusion make_diffusion(Equations equations, const Myocardium& myocardium,
                                    const ConductionMap& conduction, const Propagation& settings,
-                                   double lumping, int stride,
+                                   double lumping, int stride, Splitting splitting,
                                    const std::shared_ptr<ExtracellularProblem>& field) {
   const TissueMap& map = map_of(myocardium);
   // Scar has a lumped mass, through which no excitation can leak into it.
@@ -56,8 +56,8 @@ inline AnyDiffusion make_diffusion(Equations equations, const Myocardium& myocar
     return map.tensor(e, map.conductivities(e).series() * conduction.factors(e));
   };
   return diffusion_in_precision<MonodomainDiffusion>(
-      settings.exact,
-      DiffusionProblem{myocardium.space(), series, masses, lumping == 1, settings.step, stride});
+      settings.exact, DiffusionProblem{myocardium.space(), series, masses, lumping == 1,
+                                       settings.step, stride, splitting});
 }
 
 /// Collective. Null if diffusion carries the whole wave. It refers to the cells.

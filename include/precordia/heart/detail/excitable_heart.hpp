@@ -70,13 +70,14 @@ class ExcitableHeart {
       for (auto left = static_cast<std::int64_t>(std::floor(end / step_ + 1e-6)) - steps_;
            left > 0;) {
         if (front_ && steps_ % steps_in_plan_ == 0) plan_front();
-        const bool may_stride = stride_ > 1 && steps_ % stride_ == 0;
-        if (may_stride) update_last_upstroke();
-        const int stride = may_stride && is_quiescent() && left >= stride_ ? stride_ : 1;
-        take_step(stride * step_);
-        steps_ += stride;
-        left -= stride;
-        if (steps_ % steps_between_checks < stride) check_cells();
+        // The first stride is taken step by step, as it shows which cells do not start at rest.
+        const bool strides = stride_ > 1 && steps_ >= stride_;
+        const int steps =
+            strides ? static_cast<int>(std::min(left, stride_ - steps_ % stride_)) : 1;
+        if (stride_ > 1) stir_driven_cells(steps);
+        strides ? take_stride(steps) : take_step();
+        left -= steps;
+        if (steps_ % steps_between_checks < steps) check_cells();
       }
     } catch (const Error&) {
       if (exit_.is_shared())
@@ -110,7 +111,8 @@ class ExcitableHeart {
     Eigen::MatrixXd all = cells_->state();
     const auto cell_rows = all.rows();
     all.conservativeResize(count(state_names()), all.cols());
-    all.row(cell_rows).setConstant(last_upstroke_);
+    all.row(cell_rows).setConstant(time());  // without strides, any cell may have been stirred
+    if (stride_ > 1) all.row(cell_rows) = cells_->stirred().transpose();
     if (const auto rest = all.rows() - cell_rows - 1; rest > 0)
       all.bottomRows(rest) = front_->state();
     return all;
@@ -127,13 +129,18 @@ class ExcitableHeart {
     });
     const Index cell_rows = count(cells_->state_names());
     cells_->restore(state.topRows(cell_rows));
-    last_upstroke_ = maximum(space_.communicator(), state.cols() > 0 ? state(cell_rows, 0) : 0);
+    double last_stirred = Cells::unstirred;
+    for (Index i = 0; stride_ > 1 && i < state.cols(); ++i) {
+      cells_->stir(i, state(cell_rows, i));
+      last_stirred = std::max(last_stirred, state(cell_rows, i));
+    }
+    last_stirred = maximum(space_.communicator(), last_stirred);
     steps_ = std::llround(time / step_);
     if (!front_) return;
     // Without strides, no upstroke is ever noted.
     front_->restore(time, (steps_in_plan_ - steps_ % steps_in_plan_) * step_,
                     state.bottomRows(rows - cell_rows - 1),
-                    stride_ == 1 || last_upstroke_ > time - 1);
+                    stride_ == 1 || last_stirred > time - 1);
   }
 
   /// @name The rest of the EpModel role
@@ -165,13 +172,14 @@ class ExcitableHeart {
       review_conductivities(tissue, settings, space_.communicator());
     const Scheme scheme{tissue.order, lumping_of(kinetics, tissue, settings), step_};
     cells_ = make_cells(InitialCells(kinetics, myocardium, settings).groups(), settings.exact);
+    if (stride_ > 1) cells_->allow_strides();
     CellKinds kinds(kinetics, myocardium.regions(), settings);
     const ConductionMap conduction(myocardium, settings, scheme, kinds, !applies_stimuli_);
     speeds_ = conduction.summary();
     anatomy_ = anatomy_fields(myocardium);
     field_ = make_extracellular_field(equations, myocardium, conduction);
     diffusion_ = make_diffusion(equations, myocardium, conduction, settings, scheme.lumping,
-                                stride_, field_);
+                                stride_, kinetics.splitting, field_);
     front_ =
         make_front(equations, myocardium, stimulation_, conduction, kinds, settings.exact, *cells_);
   }
@@ -181,15 +189,44 @@ class ExcitableHeart {
     front_->plan(time(), steps_in_plan_ * step_);
   }
 
-  void take_step(double length) {
+  /// Sets the stimuli for the next step.
+  void drive() {
     if (applies_stimuli_ && stimulation_.update(time(), step_))
       cells_->stimulate(stimulation_.rates());
-    if (front_) {
-      const Stopwatch watch(cells_->timings.diffusion);
-      front_->drive(time(), length, stimulation_.rates());
-    }
-    cells_->step(time(), {length, steps_ == 0, length > step_}, diffusion_);
+    if (!front_) return;
+    const Stopwatch watch(cells_->timings.diffusion);
+    front_->drive(time(), step_, stimulation_.rates());
+  }
+
+  void finish_step() {
     if (front_) front_->observe();
+    ++steps_;
+  }
+
+  void take_step() {
+    drive();
+    cells_->step(time(), {step_, steps_ == 0}, diffusion_);
+    finish_step();
+  }
+
+  void take_stride(int steps) {
+    cells_->begin_stride(time(), step_, steps, space_.communicator());
+    for (int number = 0; number < steps; ++number) {
+      drive();
+      cells_->step_in_stride(number, diffusion_);
+      finish_step();
+    }
+  }
+
+  /// Those that get a stimulus or a foot within the next steps.
+  void stir_driven_cells(int steps) {
+    if (front_) front_->stir(time());
+    if (!applies_stimuli_) return;
+    for (const auto& [stimulus, unknowns] : stimulation_.sites()) {
+      const Pulses pulses{stimulus.start, stimulus.duration, stimulus.period};
+      if (pulses.on_fraction(time(), steps * step_) == 0) continue;
+      for (const Index i : unknowns) cells_->stir(i, time());
+    }
   }
 
   static Myocardium checked_myocardium(const Heart& heart, const Tissue& tissue,
@@ -198,23 +235,13 @@ class ExcitableHeart {
     return Myocardium(heart, tissue);
   }
 
-  /// The steps that a quiescent heart takes as one.
+  /// The steps that a quiet cell takes as one, if that saves enough.
   static int stride_of(const Kinetics& kinetics, const Propagation& settings) {
-    return settings.exact || !kinetics.one_step ? 1 : Strides::steps_of(settings.step);
-  }
-
-  /// Collective, which keeps results independent of the number of ranks. A stimulus or a foot
-  /// within the next stride counts as an upstroke.
-  void update_last_upstroke() {
-    const bool rising = cells_->fastest > Strides::upstroke_rate || (front_ && !front_->idle());
-    if (!stimulation_.idle(time(), stride_ * step_) ||
-        maximum(space_.communicator(), rising ? 1 : 0) > 0)
-      last_upstroke_ = time();
-  }
-
-  /// Whether the calcium release after the last upstroke is over.
-  [[nodiscard]] bool is_quiescent() const {
-    return time() > last_upstroke_ + Strides::calcium_release_time + step_ / 2;
+    if (settings.exact || !kinetics.one_step || kinetics.splitting != Splitting::explicit_diffusion)
+      return 1;
+    const int steps = Strides::steps_of(settings.step);
+    const int as_one = substeps_of(kinetics.limits, {steps * settings.step, false, true}, true);
+    return 4 * as_one < 3 * steps * substeps_of(kinetics.limits, {settings.step}, true) ? steps : 1;
   }
 
   /// Throws, on all ranks, the earliest failure of any.
@@ -235,8 +262,7 @@ class ExcitableHeart {
   CollectiveExit exit_{space_.communicator().handle()};
   double step_;
   int stride_;
-  int steps_in_plan_;         // of the front: a whole number of strides
-  double last_upstroke_ = 0;  // ms
+  int steps_in_plan_;  // of the front: a whole number of strides
   std::int64_t steps_ = 0;
   Eigen::ArrayX<bool> excitable_;
   bool stimuli_listed_;

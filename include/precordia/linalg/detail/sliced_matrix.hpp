@@ -60,11 +60,18 @@ class SlicedMatrix {
   /// product.
   template <std::invocable<Index, Batch<Real>, Batch<Real>> Use>
   void multiply(Aligned<Real>& x, const Use& use) const {
+    multiply(x, use, [](Index /*slice*/) { return true; });
+  }
+
+  /// The same, for the slices whose number is `wanted`.
+  template <std::invocable<Index, Batch<Real>, Batch<Real>> Use, std::predicate<Index> Wanted>
+  void multiply(Aligned<Real>& x, const Use& use, const Wanted& wanted) const {
     halo_.update(x.data(), x.data() + size_);
     const Real* const input = x.data();
     const Real* const values = values_.data();
     const Index* const columns = columns_.data();
     for (Index slice = 0; slice + 1 < count(starts_); ++slice) {
+      if (!wanted(slice)) continue;
       const Index first = slice * lanes<Real>;
       const Batch<Real> own = load(input + first);
       Batch<Real> total(0);

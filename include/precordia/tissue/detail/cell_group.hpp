@@ -1,8 +1,12 @@
 #pragma once
 
+#include <algorithm>
+#include <cstddef>
+#include <cstring>
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "precordia/cell/detail/voltage_table.hpp"
@@ -48,6 +52,11 @@ class CellGroup {
   virtual void stimulate(Index cell, Real rate) = 0;
   /// Runs the integrator for one step.
   virtual void step(const Step& step, Stages<Real>& stages) = 0;
+  /// Until further notice, a step may leave out all but the first so many cells.
+  virtual void step_only(Index cells) = 0;
+  /// Swaps all that a cell holds with `values`, which are zeros if they are empty. Only a group
+  /// from the same factory can make sense of them.
+  virtual void exchange(Index cell, std::vector<double>& values) = 0;
   /// A column of a CellTable, with the voltage that the cell's last reaction left.
   [[nodiscard]] virtual std::vector<double> values(Index cell) const = 0;
 
@@ -75,12 +84,27 @@ class CellGroup {
   }
 };
 
+/// Runs a group's integrator without its diffusion.
+template <std::floating_point Real>
+void react_alone(CellGroup<Real>& group, const Step& step, Real* vm) {
+  struct Uncoupled final : Stages<Real> {
+    explicit Uncoupled(Real* voltages) : values(voltages) {}
+    void react(const typename Stages<Real>::Reaction& reaction) override { reaction(values); }
+    void diffuse(double /*dt*/) override {}
+    void diffuse_implicitly(double /*tau*/) override {}
+    Real* values;
+  } stages(vm);
+  group.step(step, stages);
+}
+
 /// Cells in blocks of one SIMD batch.
 template <IonicModel Model, TimeIntegrator Integrator, std::floating_point Real>
 class BatchedGroup final : public CellGroup<Real> {
  public:
   explicit BatchedGroup(const CellTable& cells)
-      : size_(static_cast<Index>(cells.cols())), blocks_(padded<Real>(size_) / width) {
+      : size_(static_cast<Index>(cells.cols())),
+        stepped_(size_),
+        blocks_(padded<Real>(size_) / width) {
     for (Index block = 0; block < count(blocks_); ++block) {
       Block& patch = blocks_[block];
       Index row = 0;
@@ -113,6 +137,25 @@ class BatchedGroup final : public CellGroup<Real> {
   void step(const Step& step, Stages<Real>& stages) override {
     IntegratorView view{*this, stages};
     Integrator::step(view, step);
+  }
+
+  void step_only(Index cells) override { stepped_ = cells; }
+
+  void exchange(Index cell, std::vector<double>& values) override {
+    values.resize(sizeof(Block) / sizeof(B));
+    double* next = values.data();
+    const auto swap = [&next, lane = cell % width](B& batch) {
+      auto* const place = reinterpret_cast<std::byte*>(&batch) + lane * sizeof(Real);
+      Real held = 0;
+      std::memcpy(&held, place, sizeof(Real));
+      const auto given = static_cast<Real>(std::exchange(*next++, held));
+      std::memcpy(place, &given, sizeof(Real));
+    };
+    Block& patch = blocks_[cell / width];
+    each_value(patch.cell, swap);
+    swap(patch.cell.stimulus);
+    std::ranges::for_each(patch.memory, swap);
+    std::ranges::for_each(patch.lost, swap);
   }
 
   [[nodiscard]] std::vector<double> values(Index cell) const override {
@@ -173,12 +216,12 @@ class BatchedGroup final : public CellGroup<Real> {
   };
 
   [[gnu::flatten, gnu::noinline]] void react(const auto& update, Real* vm) {
-    for (Index block = 0; block < count(blocks_); ++block) {
+    for (Index block = 0; block * width < stepped_; ++block) {
       Block& patch = blocks_[block];
       patch.cell.vm = load(vm + block * width);
       update(patch, terms_);
       patch.cell.vm.store_aligned(vm + block * width);
-      this->watch_for_runaway(patch.cell.vm, vm, block * width, size_);
+      this->watch_for_runaway(patch.cell.vm, vm, block * width, stepped_);
     }
   }
 
@@ -210,6 +253,7 @@ class BatchedGroup final : public CellGroup<Real> {
   }
 
   Index size_;
+  Index stepped_;
   std::vector<Block> blocks_;
   std::conditional_t<tabulated, VoltageTable<Model>, ComputedTerms> terms_;
 };

@@ -10,6 +10,7 @@
 
 #include "precordia/core/detail/text.hpp"
 #include "precordia/core/timings.hpp"
+#include "precordia/tissue/detail/active_cells.hpp"
 #include "precordia/tissue/detail/diffusion.hpp"
 #include "precordia/tissue/detail/kinetics.hpp"
 #include "precordia/tissue/detail/wave_times.hpp"
@@ -38,7 +39,7 @@ struct CellFailure {
 };
 
 /// A cell at each of a rank's unknowns, in groups that share an integrator, in either precision.
-class Cells {
+class Cells : public WaveEvents {
  public:
   Cells() = default;
   Cells(const Cells&) = delete;
@@ -50,6 +51,24 @@ class Cells {
   virtual void stimulate(Index cell, double rate) = 0;
   /// Collective. Takes the step that starts at `time`. The diffusion has the cells' precision.
   virtual void step(double time, const Step& step, const AnyDiffusion& diffusion) = 0;
+
+  /// @name Strides
+  /// They need Splitting::explicit_diffusion. A stride is one call of `begin_stride`, and then one
+  /// of `step_in_stride` for each of its steps. After the first stride, `step` may not be called.
+  /// @{
+  /// From now on, quick changes are noted.
+  virtual void allow_strides() = 0;
+  /// Keeps a cell active in the stride that starts at `time`, as a quick change would.
+  virtual void stir(Index cell, double time) = 0;
+  /// When each cell was last stirred, in ms, or `unstirred`.
+  [[nodiscard]] virtual const Vector& stirred() const = 0;
+  /// Collective. Finds the active cells, and lets the others react for the whole stride.
+  virtual void begin_stride(double time, double step, int steps, const Communicator& comm) = 0;
+  /// Collective. `number` counts from 0.
+  virtual void step_in_stride(int number, const AnyDiffusion& diffusion) = 0;
+  static constexpr double unstirred = -1e9;
+  /// @}
+
   [[nodiscard]] virtual Vector vm() const = 0;
   [[nodiscard]] virtual double vm(Index cell) const = 0;
   /// Lists the cell in `departures` after the first step that leaves it outside these voltages.
@@ -61,10 +80,6 @@ class Cells {
   [[nodiscard]] virtual Eigen::MatrixXd state() = 0;
   virtual void restore(const Eigen::Ref<const Eigen::MatrixXd>& state) = 0;
 
-  Vector activation;  ///< see WaveTimes
-  Vector repolarisation;
-  std::vector<Departure> departures;
-  double fastest = 0;  ///< the largest |dV/dt| of the last step, mV/ms
   std::optional<CellFailure> failure;
   Timings timings;
 };
@@ -90,24 +105,27 @@ class GroupedCells final : public Cells, Stages<Real> {
     for (const InitialGroup& group : groups) add(group, groups.size() == 1);
     if (size_ > 0) std::fill(vm_.begin() + size_, vm_.end(), vm_[size_ - 1]);
     activation = repolarisation = Vector::Constant(size_, -1);
-    times_.emplace(vm_);
+    times_.emplace(vm_, *this);
   }
 
   void stimulate(const Vector& rates) override {
     for (Group& group : groups_) {
       Aligned<Real> own(padded<Real>(count(group.members)));
-      for (Index k = 0; k < count(group.members); ++k)
-        own[k] = static_cast<Real>(rates[group.members[k]]);
+      for (Index k = 0; k < count(group.members); ++k) {
+        const Index cell = group.members[k];
+        if (slot_of(cell) < 0) own[k] = static_cast<Real>(rates[cell]);
+      }
       group.cells->stimulate(own);
     }
+    for (const Index cell : active_) stimulate(cell, rates[cell]);
   }
 
   void stimulate(Index cell, double rate) override {
-    if (groups_.size() == 1) return groups_[0].cells->stimulate(cell, static_cast<Real>(rate));
-    for (Group& group : groups_) {
-      const auto member = std::ranges::lower_bound(group.members, cell);
-      if (member != group.members.end() && *member == cell)
-        group.cells->stimulate(member - group.members.begin(), static_cast<Real>(rate));
+    const auto [group, member] = home_of(cell);
+    if (const Index slot = slot_of(cell); slot >= 0) {
+      group->active->group()->stimulate(slot, static_cast<Real>(rate));
+    } else {
+      group->cells->stimulate(member, static_cast<Real>(rate));
     }
   }
 
@@ -122,10 +140,59 @@ class GroupedCells final : public Cells, Stages<Real> {
     {
       const Stopwatch watch(timings.cells);
       groups_.front().cells->step(step, *this);
-      times_->find_departures(vm_, time, step.size, departures);
-      fastest = times_->record(vm_, time, step.size, activation, repolarisation) / step.size;
+      record_all(time, step.size);
     }
     timings.cells -= timings.diffusion - before;
+  }
+
+  void allow_strides() override {
+    stirred_ = Vector::Constant(size_, unstirred);
+    slots_.assign(size_, -1);
+  }
+
+  void stir(Index cell, double time) override {
+    stirred_[cell] = std::max(stirred_[cell], time);
+    if (slots_[cell] < 0) waking_.push_back(cell);
+  }
+
+  [[nodiscard]] const Vector& stirred() const override { return stirred_; }
+
+  void begin_stride(double time, double step, int steps, const Communicator& comm) override {
+    const Stopwatch watch(timings.cells);
+    sort_cells(time + step / 2);
+    stride_ = {time, step, steps, maximum(comm, count(active_)) > 0};
+    current_.end = time + steps * step;
+    for (Group& group : groups_) {
+      const auto& active = group.active->cells();
+      held_.resize(active.size());
+      for (Index slot = 0; slot < count(active); ++slot)
+        held_[slot] = std::exchange(vm_[active[slot].unknown], group.active->spare_vm());
+      apply([&](Real* vm) { react_alone(*group.cells, {steps * step, false, true}, vm); }, group);
+      for (Index slot = 0; slot < count(active); ++slot) vm_[active[slot].unknown] = held_[slot];
+    }
+  }
+
+  void step_in_stride(int number, const AnyDiffusion& any) override {
+    const auto& [start, step, steps, anywhere] = stride_;
+    const bool last = number + 1 == steps;
+    if (!anywhere && !last) return;
+    const double time = start + number * step;
+    current_.end = time + step;
+    react_active(step);
+    {
+      const Stopwatch watch(timings.diffusion);
+      Diffusion<Real>& diffusion = *std::get<std::shared_ptr<Diffusion<Real>>>(any);
+      if (anywhere) {
+        diffusion.diffuse_in_stride(vm_, {step, number, steps, active_});
+      } else {
+        diffusion.diffuse(vm_, steps * step);
+      }
+    }
+    const Stopwatch watch(timings.cells);
+    for (const Index cell : active_) {
+      if (times_->record(cell, vm_[cell], time, step)) stirred_[cell] = time + step;
+    }
+    if (last) record_all(start, steps * step);
   }
 
   [[nodiscard]] Vector vm() const override {
@@ -146,7 +213,9 @@ class GroupedCells final : public Cells, Stages<Real> {
       all(threshold_row, i) = times_->levels()[i];
     }
     for (Group& group : groups_) {
+      group.active->swap_with_home();
       const Eigen::MatrixXd own = group.cells->state();
+      group.active->swap_with_home();
       for (Index k = 0; k < count(group.members); ++k) {
         for (Index row = 0; row < group.rows; ++row)
           all(group.first_row + row, group.members[k]) = own(row, k);
@@ -156,6 +225,8 @@ class GroupedCells final : public Cells, Stages<Real> {
   }
 
   void restore(const Eigen::Ref<const Eigen::MatrixXd>& state) override {
+    stirred_.setConstant(unstirred);
+    sort_cells(0);
     for (Index i = 0; i < size_; ++i) {
       vm_[i] = static_cast<Real>(state(vm_row, i));
       activation[i] = state(activation_row, i);
@@ -180,6 +251,7 @@ class GroupedCells final : public Cells, Stages<Real> {
     Kinetics kinetics;
     std::vector<Index> members;
     std::unique_ptr<CellGroup<Real>> cells;
+    std::unique_ptr<ActiveCells<Real>> active;
     Aligned<Real> vm;     // its members' voltages side by side; empty if it is the only group
     Index first_row = 0;  // in state()
     Index rows = 0;
@@ -207,8 +279,11 @@ class GroupedCells final : public Cells, Stages<Real> {
     Group& group = groups_.emplace_back();
     group.kinetics = initial.kinetics;
     group.members = initial.members;
-    group.cells = std::get<GroupFactory<Real>>(initial.kinetics.factories)(initial.cells);
+    const auto& factory = std::get<GroupFactory<Real>>(initial.kinetics.factories);
+    group.cells = factory(initial.cells);
     const Index size = count(group.members);
+    group.active = std::make_unique<ActiveCells<Real>>(*group.cells, factory,
+                                                       initial.cells.leftCols(std::min(size, 1)));
     for (Index k = 0; k < size; ++k) vm_[group.members[k]] = static_cast<Real>(initial.cells(0, k));
     if (!alone && size > 0) group.vm.assign(padded<Real>(size), vm_[group.members.back()]);
 
@@ -218,6 +293,62 @@ class GroupedCells final : public Cells, Stages<Real> {
     group.first_row = static_cast<Index>(
         std::search(names_.begin(), names_.end(), own.begin(), own.end()) - names_.begin());
     if (group.first_row == count(names_)) names_.insert(names_.end(), own.begin(), own.end());
+  }
+
+  [[nodiscard]] Index slot_of(Index cell) const { return slots_.empty() ? -1 : slots_[cell]; }
+
+  /// A cell's group, and its place among the members.
+  [[nodiscard]] std::pair<Group*, Index> home_of(Index cell) {
+    if (groups_.size() == 1) return {groups_.data(), cell};
+    for (Group* group = groups_.data();; ++group) {
+      const auto member = std::ranges::lower_bound(group->members, cell);
+      if (member != group->members.end() && *member == cell)
+        return {group, static_cast<Index>(member - group->members.begin())};
+    }
+  }
+
+  /// Makes those cells active that have been stirred lately, and no others.
+  void sort_cells(double time) {
+    const auto is_quiet = [&](Index cell, const Group& group) {
+      // A cell is still active when its stimulus is turned off.
+      return time > stirred_[cell] + std::max(group.kinetics.limits.release_time, 1.0);
+    };
+    for (Group& group : groups_) {
+      const auto& active = group.active->cells();
+      for (Index slot = count(active) - 1; slot >= 0; --slot) {
+        if (!is_quiet(active[slot].unknown, group)) continue;
+        slots_[active.back().unknown] = slot;
+        slots_[active[slot].unknown] = -1;
+        group.active->remove(slot);
+      }
+    }
+    for (const Index cell : waking_) {
+      const auto [group, member] = home_of(cell);
+      if (slots_[cell] < 0 && !is_quiet(cell, *group))
+        slots_[cell] = group->active->add({cell, member});
+    }
+    waking_.clear();
+    active_.clear();
+    for (const Group& group : groups_) {
+      for (const auto& cell : group.active->cells()) active_.push_back(cell.unknown);
+    }
+  }
+
+  void react_active(double step) {
+    const Stopwatch watch(timings.cells);
+    for (Group& group : groups_) {
+      ActiveCells<Real>& active = *group.active;
+      if (active.cells().empty()) continue;
+      active.react({step}, vm_);
+      if (const auto& runaway = active.group()->runaway; runaway && !failure)
+        note_failure(group, active.cells()[runaway->cell].unknown, runaway->values);
+    }
+  }
+
+  void record_all(double start, double dt) {
+    const Index known = count(waking_);
+    times_->record(vm_, start, dt, slots_.empty() ? nullptr : &waking_);
+    for (Index k = known; k < count(waking_); ++k) stirred_[waking_[k]] = start + dt;
   }
 
   void react(const Reaction& reaction) override {
@@ -247,15 +378,15 @@ class GroupedCells final : public Cells, Stages<Real> {
       reaction(group.vm.data());
       for (Index k = 0; k < count(group.members); ++k) vm_[group.members[k]] = group.vm[k];
     }
-    if (group.cells->runaway && !failure) note_failure(group);
+    if (const auto& runaway = group.cells->runaway; runaway && !failure)
+      note_failure(group, group.members[runaway->cell], runaway->values);
   }
 
-  void note_failure(const Group& group) {
-    const auto& [cell, values] = *group.cells->runaway;
+  void note_failure(const Group& group, Index cell, const std::vector<double>& values) {
     std::string state = text("V = ", values[0], " mV");
     for (Index i = 0; i < count(group.kinetics.states); ++i)
       state += text(", ", group.kinetics.states[i], " = ", rounded(values[i + 1]));
-    failure = {group.members[cell], current_.end, group.kinetics.name, state};
+    failure = {cell, current_.end, group.kinetics.name, state};
   }
 
   struct CurrentStep {
@@ -265,6 +396,13 @@ class GroupedCells final : public Cells, Stages<Real> {
     int reactions = 0;  // so far
   };
 
+  struct CurrentStride {
+    double start = 0;  // ms, as is the step
+    double step = 0;
+    int steps = 0;
+    bool anywhere = false;  // some rank has an active cell
+  };
+
   Index size_ = 0;
   Aligned<Real> vm_;
   std::vector<Group> groups_;
@@ -272,6 +410,12 @@ class GroupedCells final : public Cells, Stages<Real> {
                                   "repolarisation_threshold"};
   std::optional<WaveTimes<Real>> times_;
   CurrentStep current_;
+  CurrentStride stride_;
+  Vector stirred_;            // by unknown, as are the slots; both are empty without strides
+  std::vector<Index> slots_;  // among the active cells of its group, or -1
+  std::vector<Index> active_;
+  std::vector<Index> waking_;  // stirred since the stride began; some twice
+  std::vector<Real> held_;
 };
 
 /// In double precision if `exact`, else in single. Each unknown is a member of one group.

@@ -3,12 +3,22 @@
 #include <concepts>
 #include <functional>
 #include <memory>
+#include <span>
 #include <variant>
 
 #include "precordia/core/simd.hpp"
 #include "precordia/fem/detail/assembly.hpp"
+#include "precordia/tissue/detail/kinetics.hpp"
 
 namespace precordia::detail {
+
+/// One of the steps in a stride.
+struct StrideStep {
+  double size = 0;                ///< ms
+  int number = 0;                 ///< from 0
+  int steps = 1;                  ///< in this stride
+  std::span<const Index> active;  ///< the unknowns that need every step, in the whole stride
+};
 
 /// The diffusion of Vm, dV/dt = -A V, as the cells see it. ExcitableTissue defines the two steps.
 /// This base class is a tissue with no coupling.
@@ -23,6 +33,10 @@ class Diffusion {
   /// `vm` is padded to whole batches, and may be given further room.
   virtual void diffuse_implicitly(Aligned<Real>& /*vm*/, double /*tau*/) {}
   virtual void diffuse(Aligned<Real>& vm, double dt) { diffuse_implicitly(vm, dt); }
+  /// The same, but the other unknowns need only be right at the end of the stride.
+  virtual void diffuse_in_stride(Aligned<Real>& vm, const StrideStep& step) {
+    diffuse(vm, step.size);
+  }
 };
 
 /// In single or double precision.
@@ -43,7 +57,8 @@ struct DiffusionProblem {
   std::function<ElementMass(Index)> masses;
   bool lumped = false;  ///< the mass matrix is diagonal
   double step = 0;      ///< ms
-  int stride = 1;       ///< the steps that a quiescent heart takes as one
+  int stride = 1;       ///< the most steps that a quiet cell takes as one
+  Splitting splitting = Splitting::other;
 };
 
 }  // namespace precordia::detail

@@ -8,6 +8,7 @@
 #include "precordia/linalg/detail/sliced_matrix.hpp"
 #include "precordia/tissue/detail/diffusion.hpp"
 #include "precordia/tissue/detail/implicit_diffusion.hpp"
+#include "precordia/tissue/detail/strided_rates.hpp"
 
 namespace precordia::detail {
 
@@ -24,11 +25,7 @@ class ExplicitDiffusion {
     const LocalMesh& local = local_of(problem.space);
     const Halo& halo = stiffness.halo();
     const Vector scale = halo.extended(mass.cwiseSqrt().cwiseInverse());
-    Vector bound = Vector::Zero(mass.size());
-    stiffness.for_each([&](Index row, Index column, double value) {
-      bound[row] += std::abs(value) * scale[row] * scale[column];
-    });
-    bound *= problem.step / 1.95;
+    Vector bound = problem.step / 1.95 * scaled_row_sums(stiffness, scale, scale);
     substeps_ = cheapest_division(halo.layout(), bound);
 
     if (maximum(halo.layout().comm(), (bound.array() > substeps_).count()) > 0) {
@@ -41,13 +38,17 @@ class ExplicitDiffusion {
       stiffness.values() -= stiff.values();
       set_aside(stiff, mass);
     }
-    const double dt = problem.step / substeps_;
-    rate_.emplace(stiffness.transformed(
-        [&](Index row, Index, double value) { return dt * value / mass[row]; }));
-    substep_ = dt;
+    substep_ = problem.step / substeps_;
+    // Rows with different rates need both bounds: the symmetric one, and that of their own.
+    bound = substep_ * scaled_row_sums(stiffness, scale, scale);
+    double* value = stiffness.values().data();
+    stiffness.for_each([&](Index row, Index, double) { *value++ *= substep_ / mass[row]; });
+    rate_.emplace(stiffness);
+    if (problem.stride == 1) return;
+    const Vector unscaled = Vector::Ones(scale.size());
+    strided_.emplace(*rate_, bound.cwiseMax(scaled_row_sums(stiffness, unscaled, unscaled)),
+                     problem.stride * substeps_, halo.layout().comm());
   }
-
-  [[nodiscard]] int substeps() const { return substeps_; }
 
   void step(Aligned<Real>& vm) {
     vm.resize(rate_->length());
@@ -58,14 +59,38 @@ class ExplicitDiffusion {
         (own - loss).store_aligned(next + i);
       });
       vm.swap(next_);
-      if (!stiff_) continue;
-      for (Index i = 0; i < count(stiff_rows_); ++i) stiff_vm_[i] = vm[stiff_rows_[i]];
-      stiff_->diffuse_implicitly(stiff_vm_, substep_);
-      for (Index i = 0; i < count(stiff_rows_); ++i) vm[stiff_rows_[i]] = stiff_vm_[i];
+      solve_stiff_part(vm);
+    }
+  }
+
+  /// Collective. `anywhere` says whether any rank has an active unknown.
+  void step_in_stride(Aligned<Real>& vm, const StrideStep& step, bool anywhere) {
+    if (!strided_) return this->step(vm);
+    vm.resize(rate_->length());
+    if (step.number == 0) strided_->begin(step.active, anywhere);
+    for (int substep = 0; substep < substeps_; ++substep) {
+      strided_->step(*rate_, vm, step.number * substeps_ + substep, step.steps * substeps_);
+      solve_stiff_part(vm);
     }
   }
 
  private:
+  static Vector scaled_row_sums(const SparseMatrix& matrix, const Vector& by_row,
+                                const Vector& by_column) {
+    Vector sums = Vector::Zero(matrix.rows().owned());
+    matrix.for_each([&](Index row, Index column, double value) {
+      sums[row] += std::abs(value) * by_row[row] * by_column[column];
+    });
+    return sums;
+  }
+
+  void solve_stiff_part(Aligned<Real>& vm) {
+    if (!stiff_) return;
+    for (Index i = 0; i < count(stiff_rows_); ++i) stiff_vm_[i] = vm[stiff_rows_[i]];
+    stiff_->diffuse_implicitly(stiff_vm_, substep_);
+    for (Index i = 0; i < count(stiff_rows_); ++i) vm[stiff_rows_[i]] = stiff_vm_[i];
+  }
+
   /// A row above the bound brings its neighbours into an iterative solve, which costs as much as
   /// some forty explicit rows.
   static int cheapest_division(const Layout& layout, const Vector& bound) {
@@ -104,6 +129,7 @@ class ExplicitDiffusion {
   int substeps_ = 1;
   double substep_ = 0;
   std::optional<SlicedMatrix<Real>> rate_;  // dt K / M
+  std::optional<StridedRates<Real>> strided_;
   Aligned<Real> next_;
   std::vector<Index> stiff_rows_;
   Aligned<Real> stiff_vm_;
@@ -115,15 +141,15 @@ template <std::floating_point Real>
 class MonodomainDiffusion final : public Diffusion<Real> {
  public:
   explicit MonodomainDiffusion(const DiffusionProblem& problem) : step_(problem.step) {
-    mass_ = mass_matrix(problem.space, problem.masses);
-    stiffness_ = stiffness_matrix(problem.space, problem.diffusivity);
-    if (problem.lumped) explicit_.emplace(problem, mass_->diagonal(), *stiffness_);
-    if (!explicit_ || explicit_->substeps() > 1 || problem.stride == 1) return;
-    // On a coarse mesh, a whole stride is stable in one or two steps.
-    DiffusionProblem longer = problem;
-    longer.step *= stride_ = problem.stride;
-    strided_.emplace(longer, mass_->diagonal(), *stiffness_);
-    if (2 * strided_->substeps() > stride_) strided_.reset();
+    SparseMatrix stiffness = stiffness_matrix(problem.space, problem.diffusivity);
+    const bool is_explicit = problem.lumped && problem.splitting != Splitting::implicit_diffusion;
+    if (!is_explicit || problem.splitting != Splitting::explicit_diffusion) {
+      mass_ = mass_matrix(problem.space, problem.masses);
+      stiffness_ = stiffness;
+    }
+    if (is_explicit)
+      explicit_.emplace(problem, lumped_masses(problem.space, problem.masses),
+                        std::move(stiffness));
   }
 
   void diffuse_implicitly(Aligned<Real>& vm, double tau) override {
@@ -134,20 +160,21 @@ class MonodomainDiffusion final : public Diffusion<Real> {
   }
 
   void diffuse(Aligned<Real>& vm, double dt) override {
-    if (strided_ && std::lround(dt / step_) == stride_) {
-      strided_->step(vm);
-    } else if (explicit_) {
-      for (auto n = std::lround(dt / step_); n > 0; --n) explicit_->step(vm);
-    } else {
-      diffuse_implicitly(vm, dt);
-    }
+    if (!explicit_) return diffuse_implicitly(vm, dt);
+    const auto steps = static_cast<int>(std::lround(dt / step_));
+    if (steps == 1) return explicit_->step(vm);
+    for (int n = 0; n < steps; ++n) explicit_->step_in_stride(vm, {step_, n, steps}, false);
+  }
+
+  void diffuse_in_stride(Aligned<Real>& vm, const StrideStep& step) override {
+    if (!explicit_) return diffuse_implicitly(vm, step.size);
+    explicit_->step_in_stride(vm, step, true);
   }
 
  private:
   double step_;
-  int stride_ = 1;
   std::optional<SparseMatrix> mass_, stiffness_;  // until an implicit step takes them
-  std::optional<ExplicitDiffusion<Real>> explicit_, strided_;
+  std::optional<ExplicitDiffusion<Real>> explicit_;
   std::optional<ImplicitDiffusion<Real>> implicit_;
 };
 

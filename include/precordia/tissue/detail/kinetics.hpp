@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <map>
 #include <memory>
@@ -28,10 +29,40 @@ GroupFactory<Real> substepped(const StepLimits& limits, bool one_step, GroupFact
 
 inline GroupFactories within_limits(const StepLimits& limits, bool one_step,
                                     const GroupFactories& plain) {
+  if (limits.single_precision && std::isinf(limits.step) && std::isinf(limits.quiet_step))
+    return plain;
   const auto& [single, exact] = plain;
   return {limits.single_precision ? substepped<float>(limits, one_step, single)
                                   : substepped<float>(limits, one_step, exact),
           substepped<double>(limits, one_step, exact)};
+}
+
+/// The stages of an integrator's step.
+enum class Splitting {
+  explicit_diffusion,  ///< one reaction, then `diffuse` for the same time
+  implicit_diffusion,  ///< it never calls `diffuse`
+  other
+};
+
+/// A tissue that only notes the stages of a step of 1 ms: a reaction, implicit diffusion, and
+/// diffusion for the whole step or for a part of it.
+struct StageNotes {
+  void react(const auto& /*update*/) { stages += 'r'; }
+  void diffuse_implicitly(double /*tau*/) { stages += 'i'; }
+  void diffuse(double dt) { stages += dt == 1 ? 'd' : 'p'; }
+
+  std::string stages;
+};
+
+template <TimeIntegrator Integrator>
+Splitting splitting_of() {
+  StageNotes notes;
+  Integrator::step(notes, {1, true});
+  Integrator::step(notes, {1});
+  Integrator::step(notes, {1, false, true});
+  if (notes.stages == "rdrdrd") return Splitting::explicit_diffusion;
+  return notes.stages.find_first_of("dp") == std::string::npos ? Splitting::implicit_diffusion
+                                                               : Splitting::other;
 }
 
 /// An ionic model, its Params and an integrator, with their types erased. All the code above the
@@ -43,6 +74,7 @@ struct Kinetics {
   std::vector<std::string> parameters;
   bool graded = false;
   bool one_step = false;  ///< the integrator has no memory, so its step may change
+  Splitting splitting = Splitting::other;
   double pulse = 0;
   Mass mass = Mass::consistent;
   /// Writes a column of a CellTable.
@@ -105,6 +137,7 @@ Kinetics make_kinetics(const typename Model::Params& params) {
       .parameters = {Model::parameter_names.begin(), Model::parameter_names.end()},
       .graded = Model::graded(params),
       .one_step = Integrator::memory(Model::state_names.size()) == 0,
+      .splitting = splitting_of<Integrator>(),
       .pulse = Model::pulse,
       .mass = Integrator::mass,
       .initial =

@@ -4,16 +4,23 @@
 
 namespace precordia::detail {
 
-/// When no cell is in its upstroke or releases calcium, a heart takes several steps as one.
+/// A cell that is quiet takes several steps as one: a stride. It is active instead while it has a
+/// stimulus or a front, while its voltage changes quickly, and for StepLimits::release_time after.
 struct Strides {
   static constexpr int most_steps = 5;
   static constexpr double longest = 0.25;     ///< ms
-  static constexpr double upstroke_rate = 4;  ///< mV/ms: above repolarisation, below a wave's foot
-  static constexpr double calcium_release_time = 30;  ///< ms
+  static constexpr double quick_rise = 1;     ///< mV/ms: above a plateau's, below a wave's foot
+  static constexpr double quick_fall = 4;     ///< mV/ms: above repolarisation
+  static constexpr double short_release = 3;  ///< ms, for models that have been tried with it
 
   /// The steps in a stride.
   static int steps_of(double step) {
     return std::clamp(static_cast<int>(longest / step + 1e-6), 1, most_steps);
+  }
+
+  /// For a change of the voltage, in mV, over `dt` ms.
+  static bool is_quick(double change, double dt) {
+    return change > quick_rise * dt || change < -quick_fall * dt;
   }
 };
 

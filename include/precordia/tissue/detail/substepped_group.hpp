@@ -18,6 +18,7 @@ class SubsteppedGroup final : public CellGroup<Real> {
                   bool one_step)
       : inner_(std::move(inner)),
         size_(padded<Inner>(size)),
+        stepped_(size_),
         limits_(limits),
         one_step_(one_step) {}
 
@@ -29,6 +30,14 @@ class SubsteppedGroup final : public CellGroup<Real> {
   void step(const Step& step, Stages<Real>& stages) override {
     Relay relay(*this, stages, substeps_of(limits_, step, one_step_));
     inner_->step({step.size / relay.substeps, step.first, step.quiet}, relay);
+  }
+
+  void step_only(Index cells) override {
+    stepped_ = padded<Inner>(cells);
+    inner_->step_only(cells);
+  }
+  void exchange(Index cell, std::vector<double>& values) override {
+    inner_->exchange(cell, values);
   }
 
   [[nodiscard]] std::vector<double> values(Index cell) const override {
@@ -62,15 +71,16 @@ class SubsteppedGroup final : public CellGroup<Real> {
     if constexpr (std::same_as<Real, Inner>) {
       for (int n = 0; n < substeps; ++n) reaction(vm);
     } else {
-      vm_.assign(vm, vm + size_);
+      vm_.assign(vm, vm + stepped_);
       for (int n = 0; n < substeps; ++n) reaction(vm_.data());
-      for (Index i = 0; i < size_; ++i) vm[i] = static_cast<Real>(vm_[i]);
+      for (Index i = 0; i < stepped_; ++i) vm[i] = static_cast<Real>(vm_[i]);
     }
     if (inner_->runaway) this->runaway = {inner_->runaway->cell, inner_->runaway->values};
   }
 
   std::unique_ptr<CellGroup<Inner>> inner_;
-  Index size_;  // padded
+  Index size_;  // padded, as is the next
+  Index stepped_;
   StepLimits limits_;
   bool one_step_;
   Aligned<Inner> vm_;

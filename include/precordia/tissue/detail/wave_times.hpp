@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <concepts>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "precordia/core/simd.hpp"
 #include "precordia/linalg/layout.hpp"
+#include "precordia/tissue/detail/strides.hpp"
 
 namespace precordia::detail {
 
@@ -16,43 +18,67 @@ struct Departure {
   double time;  ///< ms
 };
 
-/// Watches Vm for each node's first beat. Activation is the first upward crossing of 0 mV, and
+/// What has been seen of each node's voltage. Activation is its first upward crossing of 0 mV, and
 /// repolarisation the first return, after it, by 90% of the way from the peak to the initial
-/// voltage. Both are interpolated within the step, and are -1 until they happen.
+/// voltage. Both are in ms, interpolated within the step, and are -1 until they happen.
+struct WaveEvents {
+  Vector activation;
+  Vector repolarisation;
+  std::vector<Departure> departures;
+};
+
+/// Watches Vm for WaveEvents. It refers to them.
 template <std::floating_point Real>
 class WaveTimes {
  public:
-  explicit WaveTimes(const Aligned<Real>& vm) : rest_(vm), last_(vm), level_(vm) {
+  WaveTimes(const Aligned<Real>& vm, WaveEvents& events)
+      : events_(events), rest_(vm), last_(vm), level_(vm) {
     for (Real& level : level_) level *= Real(0.9);
   }
 
-  /// Returns the largest change of any node in this step, in mV.
-  double record(const Aligned<Real>& vm, double start, double dt, Vector& activation,
-                Vector& repolarisation) {
+  /// Sees one node after a step from `start`. True if its voltage has changed quickly.
+  bool record(Index i, Real now, double start, double dt) {
+    const Real last = std::exchange(last_[i], now);
+    const Real level = level_[i] = std::max(level_[i], level_of(rest_[i], now));
+    const auto crossing = [&](double at) {
+      return start + dt * std::clamp((at - last) / (now - last), 0.0, 1.0);
+    };
+    if (!lowest_.empty() && (now < lowest_[i] || now > highest_[i])) {
+      events_.departures.push_back({i, crossing(std::clamp(now, lowest_[i], highest_[i]))});
+      watch(i, -unbounded, unbounded);
+    }
+    if (last < 0 && now >= 0 && events_.activation[i] < 0) {
+      events_.activation[i] = crossing(0);
+    } else if (last > level && now <= level && events_.activation[i] >= 0 &&
+               events_.repolarisation[i] < 0) {
+      events_.repolarisation[i] = crossing(level);
+    }
+    return Strides::is_quick(now - last, dt);
+  }
+
+  /// Sees all nodes. If `quick` is not null, it lists there those that have changed quickly.
+  void record(const Aligned<Real>& vm, double start, double dt, std::vector<Index>* quick) {
     using B = Batch<Real>;
-    B largest(0);
-    for (Index first = 0; first < count(last_); first += lanes<Real>) {
+    // The margin leaves the decision to the scalar rule.
+    const B rise(quick != nullptr ? static_cast<Real>(0.99 * Strides::quick_rise * dt) : unbounded);
+    const B fall(quick != nullptr ? static_cast<Real>(0.99 * Strides::quick_fall * dt) : unbounded);
+    const auto size = static_cast<Index>(events_.activation.size());
+    for (Index first = 0; first < size; first += lanes<Real>) {
       const B now = load(&vm[first]);
       const B last = load(&last_[first]);
-      const B level =
-          xsimd::max(load(&level_[first]), Real(0.9) * load(&rest_[first]) + Real(0.1) * now);
-      largest = xsimd::max(largest, xsimd::abs(now - last));
-      level.store_aligned(&level_[first]);
-      if (xsimd::any(((last < B(0)) & (now >= B(0))) | ((last > level) & (now <= level)))) {
-        for (Index i = first; i < std::min<Index>(first + lanes<Real>, activation.size()); ++i) {
-          const auto crossing = [&](double at) {
-            return start + dt * (at - last_[i]) / (vm[i] - last_[i]);
-          };
-          if (activation[i] < 0) {
-            if (last_[i] < 0 && vm[i] >= 0) activation[i] = crossing(0);
-          } else if (repolarisation[i] < 0 && last_[i] > level_[i] && vm[i] <= level_[i]) {
-            repolarisation[i] = crossing(level_[i]);
-          }
+      const B level = xsimd::max(load(&level_[first]), level_of(load(&rest_[first]), now));
+      auto notable = ((last < B(0)) & (now >= B(0))) | ((last > level) & (now <= level)) |
+                     (now - last > rise) | (last - now > fall);
+      if (!lowest_.empty())
+        notable = notable | (now < load(&lowest_[first])) | (now > load(&highest_[first]));
+      if (xsimd::any(notable)) {
+        for (Index i = first; i < std::min(first + lanes<Real>, size); ++i) {
+          if (record(i, vm[i], start, dt) && quick != nullptr) quick->push_back(i);
         }
       }
+      level.store_aligned(&level_[first]);
       now.store_aligned(&last_[first]);
     }
-    return std::ranges::max(unpacked(largest));
   }
 
   /// See Cells::watch.
@@ -61,21 +87,6 @@ class WaveTimes {
     highest_.resize(last_.size(), unbounded);
     lowest_[cell] = lowest;
     highest_[cell] = highest;
-  }
-
-  /// It comes before `record`, in the same step.
-  void find_departures(const Aligned<Real>& vm, double start, double dt,
-                       std::vector<Departure>& found) {
-    for (Index first = 0; first < count(lowest_); first += lanes<Real>) {
-      const Batch<Real> now = load(&vm[first]);
-      if (!xsimd::any((now < load(&lowest_[first])) | (now > load(&highest_[first])))) continue;
-      for (Index i = first; i < first + lanes<Real>; ++i) {
-        if (!(vm[i] < lowest_[i] || vm[i] > highest_[i])) continue;
-        const double outside = vm[i] - std::clamp(vm[i], lowest_[i], highest_[i]);
-        found.push_back({i, start + dt * (1 - std::clamp(outside / (vm[i] - last_[i]), 0.0, 1.0))});
-        watch(i, -unbounded, unbounded);
-      }
-    }
   }
 
   /// The voltage at which each node counts as repolarised.
@@ -87,6 +98,12 @@ class WaveTimes {
  private:
   static constexpr Real unbounded = std::numeric_limits<Real>::infinity();
 
+  template <Number T>
+  static T level_of(const T& rest, const T& peak) {
+    return Real(0.9) * rest + Real(0.1) * peak;
+  }
+
+  WaveEvents& events_;
   Aligned<Real> rest_, last_, level_;
   Aligned<Real> lowest_, highest_;  // empty until a cell is watched
 };

@@ -177,6 +177,7 @@ inline std::pair<Kinetics, std::string> tissue_kinetics(const CellmlTissue& give
       .parameters = cell.parameters,
       .graded = !given.variation.empty(),
       .one_step = !bdf2,
+      .splitting = bdf2 ? Splitting::implicit_diffusion : Splitting::explicit_diffusion,
       .pulse = protocol.amplitude,
       .mass = bdf2 ? Bdf2Imex::mass : RushLarsen::mass,
       .initial =

@@ -83,7 +83,7 @@ template <std::floating_point Real>
 class InterpretedGroup final : public CellGroup<Real> {
  public:
   InterpretedGroup(std::shared_ptr<const Interpreter> model, const CellTable& cells)
-      : model_(std::move(model)), size_(static_cast<Index>(cells.cols())) {
+      : model_(std::move(model)), size_(static_cast<Index>(cells.cols())), stepped_(size_) {
     const CellEquations& cell = model_->cell();
     rows_ = model_->first_memory() + model_->memory_rows();
     for (Index i = 0; i < count(cell.states); ++i) name_row(1 + i, cell.states[i]);
@@ -116,6 +116,16 @@ class InterpretedGroup final : public CellGroup<Real> {
       stages.diffuse_implicitly(step.first ? step.size : 2 * step.size / 3);
     } else {
       stages.diffuse(step.size);
+    }
+  }
+
+  void step_only(Index cells) override { stepped_ = cells; }
+
+  void exchange(Index cell, std::vector<double>& values) override {
+    values.resize(rows_);
+    for (Index row = 0; row < rows_; ++row) {
+      Real& held = values_[place(row, cell)];
+      held = static_cast<Real>(std::exchange(values[row], held));
     }
   }
 
@@ -174,24 +184,25 @@ class InterpretedGroup final : public CellGroup<Real> {
   }
 
   void react(Real* vm) {
-    for (Index first = 0; first < size_; first += width) {
-      const Index cells = std::min(width, padded<Real>(size_) - first);
+    for (Index first = 0; first < stepped_; first += width) {
+      const Index cells = std::min(width, padded<Real>(stepped_) - first);
       Real* const block = &values_[place(0, first)];
       for (Index i = 0; i < cells; i += lanes<Real>) load(vm + first + i).store_aligned(block + i);
       const std::span<const Real> next(block + rows_ * width,
-                                       first + width < size_ ? rows_ * width : 0);
+                                       first + width < stepped_ ? rows_ * width : 0);
       for (Index k = 0; k < count(workspaces_); ++k)
         (*programs_)[k].run(workspaces_[k], block, cells, next);
       for (Index i = 0; i < cells; i += lanes<Real>) {
         const Batch<Real> now = load(block + i);
         now.store_aligned(vm + first + i);
-        this->watch_for_runaway(now, vm, first + i, size_);
+        this->watch_for_runaway(now, vm, first + i, stepped_);
       }
     }
   }
 
   std::shared_ptr<const Interpreter> model_;
   Index size_;
+  Index stepped_;
   Index rows_ = 0;  // in a block
   Aligned<Real> values_;
   std::vector<Index> named_rows_;  // those of state()

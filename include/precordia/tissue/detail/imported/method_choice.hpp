@@ -94,7 +94,11 @@ class MethodChoice {
     for (Index i = 0; i < count(cell_.states); ++i) {
       if (cell_.gates[i] || std::ranges::binary_search(method.stiff, i)) continue;
       for (const ReferenceBeat& beat : references_) {
-        if (beat.quiet_stiffness[1 + i] * method.limits.quiet_step > limit) return false;
+        const double early = method.limits.release_time < StepLimits().release_time
+                                 ? beat.release_stiffness[1 + i]
+                                 : 0;
+        if (std::max(beat.quiet_stiffness[1 + i], early) * method.limits.quiet_step > limit)
+          return false;
       }
     }
     return true;
@@ -120,9 +124,10 @@ class MethodChoice {
   template <std::floating_point Real>
   [[nodiscard]] std::optional<std::string> fault(const CellMethod& method, double drift,
                                                  bool every_step = false) const {
-    const bool strides = method.limits.quiet_step > method.limits.step;
+    std::optional<double> release_time;
+    if (method.limits.quiet_step > method.limits.step) release_time = method.limits.release_time;
     return MethodTrial<Real>(cell_, references_, std::get<GroupFactory<Real>>(method.factories()),
-                             cells_, {protocol_, strides, drift})
+                             cells_, {protocol_, release_time, drift})
         .fault(every_step);
   }
 
@@ -145,7 +150,12 @@ class MethodChoice {
     const double shortest = method.limits.step;
     for (int parts = 1; parts < stride; ++parts) {
       method.limits.quiet_step = shortest * stride / parts;
-      if (is_stable_when_quiet(method) && !fault<float>(method, allowed_drift)) return;
+      for (const double time : {Strides::short_release, StepLimits().release_time}) {
+        // A stiff model can pass alone what it fails in a tissue.
+        if (time == Strides::short_release && !method.stiff.empty()) continue;
+        method.limits.release_time = time;
+        if (is_stable_when_quiet(method) && !fault<float>(method, allowed_drift)) return;
+      }
     }
     method.limits.quiet_step = shortest;
   }

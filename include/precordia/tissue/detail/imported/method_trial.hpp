@@ -15,7 +15,7 @@ namespace precordia::detail {
 
 /// Cells without diffusion, in one group. It needs no MPI.
 template <std::floating_point Real>
-class UncoupledGroup final : Stages<Real> {
+class UncoupledGroup {
  public:
   UncoupledGroup(const GroupFactory<Real>& factory, const CellTable& cells)
       : group_(factory(cells)), vm_(padded<Real>(cells.cols())), rates_(vm_.size()) {
@@ -32,14 +32,10 @@ class UncoupledGroup final : Stages<Real> {
       std::ranges::fill(rates_, static_cast<Real>(stimulus));
       group_->stimulate(rates_);
     }
-    group_->step(step, *this);
+    react_alone(*group_, step, vm_.data());
   }
 
  private:
-  void react(const typename Stages<Real>::Reaction& reaction) override { reaction(vm_.data()); }
-  void diffuse(double /*dt*/) override {}
-  void diffuse_implicitly(double /*tau*/) override {}
-
   std::unique_ptr<CellGroup<Real>> group_;
   Aligned<Real> vm_, rates_;
 };
@@ -54,7 +50,7 @@ class MethodTrial {
 
   struct Conditions {
     TrialProtocol protocol;
-    bool strides = false;
+    std::optional<double> release_time;  ///< see StepLimits; without one, it takes no strides
     /// The share of the time since the pulse by which the voltage may lead or lag. Without it, the
     /// later upstrokes of a pacemaker would have to be right to a tenth of a millisecond.
     double drift = 0;
@@ -98,18 +94,17 @@ class MethodTrial {
   void advance() {
     const TrialProtocol& protocol = conditions_.protocol;
     const int stride = Strides::steps_of(protocol.step);
-    if (fastest_ > Strides::upstroke_rate ||
-        protocol.pulse().on_fraction(time(), stride * protocol.step) > 0)
+    if (quick_ || protocol.pulse().on_fraction(time(), stride * protocol.step) > 0)
       last_upstroke_ = time();
-    const bool quiet = conditions_.strides && steps_ % stride == 0 &&
-                       time() > last_upstroke_ + Strides::calcium_release_time;
+    const bool quiet = conditions_.release_time && steps_ % stride == 0 &&
+                       time() > last_upstroke_ + *conditions_.release_time;
     const double length = (quiet ? stride : 1) * protocol.step;
     cells_.advance({length, steps_ == 0, quiet},
                    protocol.amplitude * protocol.pulse().on_fraction(time(), length));
     steps_ += quiet ? stride : 1;
-    fastest_ = 0;
+    quick_ = false;
     for (Index k = 0; k < count(traces_); ++k) {
-      fastest_ = std::max(fastest_, std::abs(cells_.vm(k) - traces_[k].vm.back()) / length);
+      quick_ = quick_ || Strides::is_quick(cells_.vm(k) - traces_[k].vm.back(), length);
       traces_[k].append(time(), cells_.vm(k));
     }
   }
@@ -190,7 +185,7 @@ class MethodTrial {
   std::vector<double> squares_;  // of each cell's voltage, as a mean over the whole beat
   Eigen::ArrayXXd errors_;       // of each value and cell, the same
   Index steps_ = 0;
-  double fastest_ = 0;        // mV/ms
+  bool quick_ = false;        // any voltage, in the last step
   double last_upstroke_ = 0;  // ms
 };
 

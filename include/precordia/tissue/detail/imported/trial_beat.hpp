@@ -93,7 +93,7 @@ struct ReferenceBeat {
     require_finite_start(cell, inputs);
     Rosenbrock solver(cell, inputs);
     lowest = highest = solver.values();
-    stiffness = quiet_stiffness = Eigen::VectorXd::Zero(lowest.size());
+    stiffness = quiet_stiffness = release_stiffness = Eigen::VectorXd::Zero(lowest.size());
     samples.resize(lowest.size(), protocol.intervals());
     trace.append(0, inputs[0]);
     for (Index n = 0; n < samples.cols(); ++n) {
@@ -123,8 +123,9 @@ struct ReferenceBeat {
   VoltageTrace trace;
   Eigen::MatrixXd samples;  ///< the voltage and the states, at the end of each interval
   Eigen::VectorXd lowest, highest;
-  Eigen::VectorXd stiffness;        ///< the fastest decay of each value, 1/ms
-  Eigen::VectorXd quiet_stiffness;  ///< the same, for the times at which a heart may stride
+  Eigen::VectorXd stiffness;          ///< the fastest decay of each value, 1/ms
+  Eigen::VectorXd quiet_stiffness;    ///< the same, for the times at which a cell may stride
+  Eigen::VectorXd release_stiffness;  ///< the same, for those that a short release time adds
 
  private:
   void advance(Rosenbrock& solver, const CellEquations& cell, const TrialProtocol& protocol,
@@ -147,8 +148,9 @@ struct ReferenceBeat {
     highest = highest.cwiseMax(solver.values());
     const Eigen::VectorXd rates = decay_rates(solver.jacobian(), protocol.step);
     stiffness = stiffness.cwiseMax(rates);
-    if (before || start > end + Strides::calcium_release_time)
+    if (before || start > end + StepLimits().release_time)
       quiet_stiffness = quiet_stiffness.cwiseMax(rates);
+    if (start > end + Strides::short_release) release_stiffness = release_stiffness.cwiseMax(rates);
   }
 
   /// How fast each state decays: by itself, and through another that follows it within a step. The
