@@ -13,7 +13,7 @@
 #include "precordia/time/bdf2_imex.hpp"
 #include "precordia/time/rush_larsen.hpp"
 #include "precordia/time/single_cell.hpp"
-#include "precordia/tissue/detail/cells.hpp"
+#include "precordia/tissue/detail/grouped_cells.hpp"
 #include "precordia/torso/one_way.hpp"
 #include "precordia/transfer/l2.hpp"
 

@@ -61,7 +61,7 @@ set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_M
 foreach(group mesh ecg io browser)
   add_test(NAME ${group} COMMAND precordia_serial_tests "[${group}]")
 endforeach()
-set(groups cell time fem tissue front eikonal heart transfer checks observers tuning lattice images body)
+set(groups cell time fem tissue front eikonal heart shortcuts transfer checks observers tuning lattice images body)
 if(TARGET precordia_meshing)
   list(APPEND groups anatomy meshing invariance torso coupling fit)
 endif()

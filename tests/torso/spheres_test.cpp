@@ -121,11 +121,10 @@ TEST_CASE("on matching meshes, two-way equals an assembly over the joined mesh",
                                                                                     : outside);
     });
   };
-  Vector linear(space.size());
+  Vector linear = Vector::Zero(space.size());
   for (Index i = 0; i < linear.size(); ++i)
-    linear[i] = (vm(joined.nodes[detail::local_of(space).ends[i][0]]) +
-                 vm(joined.nodes[detail::local_of(space).ends[i][1]])) /
-                2;
+    detail::local_of(space).ancestors[i].for_each(
+        [&](Index node, double weight) { linear[i] += weight * vm(joined.nodes[node]); });
   const Vector single = space.gather(
       Cholesky(detail::earthed(assemble(0.6, 0.2)))(Fields(assemble(-0.2, 0) * linear)).values());
   const Vector ours = model.torso().space().gather(model.torso_potential());

@@ -1,3 +1,5 @@
+#include <random>
+
 #include "precordia/mesh/slab.hpp"
 #include "precordia/transfer/l2.hpp"
 #include "support/catch.hpp"
@@ -37,6 +39,28 @@ TEMPLATE_TEST_CASE("every transfer conforms", "[transfer][mpi]", Barycentric, L2
           .maxCoeff() < 1e-12);
   CHECK(error(14, 8) < 0.4 * error(7, 4));
   if (heart_order == torso_order) CHECK(error(4, 4) < 1e-12);
+}
+
+TEST_CASE("a shared search finds what a trial of every triangle finds", "[transfer][mpi]") {
+  const Surface heart = cube(6, 1);
+  const double spread = GENERATE(0.02, 0.3, 5);
+  std::mt19937 random(3);
+  std::vector<Point> points(heart.nodes.begin(), heart.nodes.begin() + 90);
+  for (Point& point : points) {
+    for (double& x : point) x += std::uniform_real_distribution(-spread, spread)(random);
+  }
+  const auto found = detail::closest_points(heart, points, World());
+  REQUIRE(found.size() == points.size());
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const auto distance = [&](const Triangle& t) {
+      const std::array corners{heart.nodes[t[0]], heart.nodes[t[1]], heart.nodes[t[2]]};
+      const Point w = detail::closest_in_triangle(points[k], corners);
+      return (w[0] * corners[0] + w[1] * corners[1] + w[2] * corners[2] - points[k]).norm();
+    };
+    const double least = distance(std::ranges::min(heart.triangles, {}, distance));
+    CHECK(found[k].distance == Approx(least).margin(1e-12));
+    CHECK(distance(heart.triangles[found[k].triangle]) == Approx(least).margin(1e-12));
+  }
 }
 
 TEST_CASE("the barycentric transfer reproduces fields of the heart's order", "[transfer]") {

@@ -13,8 +13,9 @@ namespace detail {
 const HeartAnatomy& anatomy_of(const Heart& heart);
 }  // namespace detail
 
-/// A heart's mesh, what its surfaces are, and where it sits in the torso. It is whole on every
-/// rank and only needed to construct models, which keep their own share. Copies are cheap.
+/// A heart's mesh, what its surfaces are, and where it sits in the torso. The unrefined mesh
+/// is whole on every rank. It is only needed to construct models, which keep their own share.
+/// Copies are cheap.
 class Heart {
  public:
   /// Every rank passes the same mesh. Loose specks are left out of it, with a warning.
@@ -23,7 +24,8 @@ class Heart {
 
   [[nodiscard]] const Communicator& communicator() const { return anatomy_.communicator(); }
 
-  /// The mesh, refined if asked, in the axes of the input.
+  /// The mesh, refined if asked, in the axes of the input. Models do not need the refined one, so
+  /// it is made only by this call.
   [[nodiscard]] const Mesh& mesh() const { return anatomy_.mesh(); }
 
   /// Takes the mesh's axes to the torso's. Stimuli, regions, probes and fibres are given in the
@@ -78,14 +80,13 @@ class Heart {
 
   /// Collective. The point of the mesh that has the given ventricular coordinates.
   [[nodiscard]] Point position(const Location& location) const {
-    return anatomy_.ventricles("a site given by its coordinates")
-        .position(location, anatomy_.input());
+    return anatomy_.position(location);
   }
 
   /// Collective. The ventricular coordinates of a node of the mesh.
   [[nodiscard]] Location location(Index node) const {
     const detail::Ventricles& all = anatomy_.ventricles("ventricular coordinates");
-    return all.location(all.nodes.at(node));
+    return all.location(all.at(anatomy_.ancestors_of(node)));
   }
 
  private:

@@ -24,7 +24,7 @@ struct Ttp06 {
 
   static constexpr std::string_view name = "ttp06";
   static constexpr double pulse = 52;
-  /// Its calcium release is stable in long steps, which shorten the action potential by 0.2 ms.
+  /// Its calcium release is stable in a stride, which then shortens the action potential by 0.2 ms.
   static constexpr StepLimits limits{.release_time = 3};
   static constexpr std::size_t gate_count = 12;
   static constexpr std::array<std::string_view, 18> state_names{

@@ -47,9 +47,8 @@ class StaggeredCoupler {
     gap_ = interface.gap;
     ep_.embed([&](DistributedMatrix bulk) {
       if constexpr (requires { torso_.loads_heart(); })
-        detail::anatomy_of(heart).pieces().require_joined(
-            heart.mesh(), torso_.loads_heart() ? detail::nodes_read(interface, heart.mesh())
-                                               : std::vector<Index>());
+        detail::anatomy_of(heart).require_joined(
+            torso_.loads_heart() ? detail::nodes_read(interface) : std::vector<Index>());
       Medium medium = torso_.medium(std::move(bulk), interface);
       tolerance_ = medium.limits.tolerance;
       return medium;
@@ -164,8 +163,13 @@ class StaggeredCoupler {
       const Eigen::MatrixXd& fields = lead_fields(electrodes);
       const detail::Stopwatch watch(timings_.torso);
       const Vector source = ep_.source();
-      values.resize(array.size());
-      for (Index i = 0; i < array.size(); ++i) values[i] = fields.col(i).dot(source);
+      values.setZero(array.size());
+      constexpr Index part = 2048;  // of the source, which stays in the cache for all electrodes
+      for (Index first = 0; first < source.size(); first += part) {
+        const auto size = std::min<Eigen::Index>(part, source.size() - first);
+        for (Index i = 0; i < array.size(); ++i)
+          values[i] += fields.col(i).segment(first, size).dot(source.segment(first, size));
+      }
     } else {
       array.forward_solves += torso_solved_ ? 0 : 1;
       values = array.sample(solved_torso());
@@ -189,8 +193,10 @@ class StaggeredCoupler {
     for (Index i = 0; i < array.size(); ++i) {
       if (i != dependent) wanted.push_back(i);
     }
-    for (Index first = 0; first < detail::count(wanted); first += Fields::bundle) {
-      const int size = std::min(Fields::bundle, detail::count(wanted) - first);
+    // A bundle is three times as fast, but its vectors are a third of a run's memory.
+    const int width = ep_.space().size() > 1'000'000 ? 1 : Fields::bundle;
+    for (Index first = 0; first < detail::count(wanted); first += width) {
+      const int size = std::min(width, detail::count(wanted) - first);
       Fields weights(detail::count(torso_.space().points()), size);
       for (int j = 0; j < size; ++j)
         weights.set_column(j, array.weights(Vector::Unit(array.size(), wanted[first + j])));

@@ -31,11 +31,10 @@ namespace detail {
 
 /// Connects one unknown to earth, which makes a pure Neumann matrix invertible and leaves its
 /// solutions as they were, up to a constant.
-inline SparseMatrix earthed(const SparseMatrix& matrix) {
-  const bool first = matrix.rows().first() == 0;
-  return matrix.transformed([first](Index row, Index column, double value) {
-    return first && row == 0 && column == 0 ? 2 * value : value;
-  });
+inline SparseMatrix earthed(SparseMatrix matrix) {
+  // The first entry of the first row is on the diagonal.
+  if (matrix.rows().owns(0)) matrix.values()[0] *= 2;
+  return matrix;
 }
 
 /// A heart from which no current escapes; `bulk` is K_i + K_e.

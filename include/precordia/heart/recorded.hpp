@@ -88,11 +88,12 @@ class Recorded {
         used_nodes_(detail::anatomy_of(heart).pieces().used_nodes()),
         name_(params.name) {
     for (Index i = 0; i < detail::count(space_.points()); ++i) {
-      detail::anatomy_of(heart).add_ancestors(i, detail::local_of(space_).ends[i], 1, ancestors_);
+      detail::local_of(space_).ancestors[i].for_each(
+          [&](Index node, double weight) { ancestors_.push_back({i, node, weight}); });
     }
     if (myocardium) {
       field_.emplace(*myocardium);
-      anatomy_ = detail::anatomy_fields(*myocardium);
+      anatomy_ = detail::AnatomyFields(*myocardium).all();
     }
     review_regions(params);
     if (!params.signals.times.empty() || params.signals.values.size() > 0)

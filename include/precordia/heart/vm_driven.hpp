@@ -59,7 +59,7 @@ class VmDriven {
 
   /// The fibres and coordinates, then the model's own fields.
   [[nodiscard]] std::vector<OutputField> fields() const {
-    std::vector<OutputField> all = anatomy_;
+    std::vector<OutputField> all = anatomy_.all();
     if constexpr (requires { model_.fields(); }) {
       for (const OutputField& field : model_.fields()) all.push_back(field);
     }
@@ -103,7 +103,7 @@ class VmDriven {
       : space_(myocardium.space()),
         model_(myocardium, params),
         field_(myocardium),
-        anatomy_(detail::anatomy_fields(myocardium)) {
+        anatomy_(myocardium) {
     if constexpr (!requires { requires Model::applies_region_cells; }) {
       for (const Region& region : myocardium.regions()) {
         if (detail::changes_cells(region))
@@ -137,7 +137,7 @@ class VmDriven {
   Space space_;
   Model model_;
   ExtracellularField field_;
-  std::vector<OutputField> anatomy_;
+  detail::AnatomyFields anatomy_;
 };
 
 }  // namespace precordia

@@ -7,9 +7,12 @@
 
 #include <memory>
 #include <numeric>
+#include <optional>
+#include <ranges>
 #include <type_traits>
 #include <vector>
 
+#include "precordia/linalg/detail/galerkin.hpp"
 #include "precordia/linalg/detail/multigrid_cycle.hpp"
 #include "precordia/linalg/solver.hpp"
 
@@ -17,13 +20,30 @@ namespace precordia {
 
 /// The solver policy for any size and rank count: one V-cycle of algebraic multigrid.
 ///
-/// hypre's BoomerAMG builds the hierarchy. The cycle is run here, because hypre's takes one vector
-/// at a time, in double precision, and lead fields and maps come in bundles.
+/// The first levels are the meshes that the matrix's own was refined from, if there are any.
+/// hypre's BoomerAMG builds the others. The cycle is run here, because hypre's takes one vector at
+/// a time, in double precision, and lead fields and maps come in bundles.
 class Amg {
  public:
   explicit Amg(const DistributedMatrix& matrix) {
-    const detail::Layout& layout = matrix.rows();
     cycle_.add_level(matrix, nullptr);
+    std::optional<DistributedMatrix> coarsest;
+    for (const auto& level : matrix.pattern().hierarchy | std::views::reverse) {
+      const DistributedMatrix& fine = coarsest ? *coarsest : matrix;
+      if (fine.rows().size() <= detail::MultigridCycle::direct_limit) break;
+      const DistributedMatrix interpolation = detail::interpolation_of(*level, fine.rows());
+      coarsest = detail::galerkin_product(fine, *level);
+      cycle_.add_level(*coarsest, &interpolation);
+    }
+    add_algebraic_levels(coarsest ? *coarsest : matrix, !coarsest);
+  }
+
+  Fields operator()(const Fields& residual) { return cycle_(residual); }
+
+ private:
+  /// On the `finest` matrix it coarsens aggressively: a few more iterations, each far cheaper.
+  void add_algebraic_levels(const DistributedMatrix& matrix, bool finest) {
+    const detail::Layout& layout = matrix.rows();
     if (layout.size() <= detail::MultigridCycle::direct_limit) return;
 
     HYPRE_ClearAllErrors();
@@ -37,7 +57,7 @@ class Amg {
     HYPRE_BoomerAMGSetInterpType(amg, 6);    // extended+i
     HYPRE_BoomerAMGSetPMaxElmts(amg, 4);
     HYPRE_BoomerAMGSetStrongThreshold(amg, 0.25);
-    HYPRE_BoomerAMGSetAggNumLevels(amg, 1);  // a few more iterations, each far cheaper
+    HYPRE_BoomerAMGSetAggNumLevels(amg, finest ? 1 : 0);
     HYPRE_BoomerAMGSetAggPMaxElmts(amg, 4);
     HYPRE_BoomerAMGSetMaxCoarseSize(amg, detail::MultigridCycle::direct_limit);
     HYPRE_BoomerAMGSetCycleRelaxType(amg, 0, 3);  // so that hypre factorises nothing
@@ -61,9 +81,6 @@ class Amg {
     }
   }
 
-  Fields operator()(const Fields& residual) { return cycle_(residual); }
-
- private:
   template <std::regular Handle, HYPRE_Int (*Destroy)(Handle)>
   struct Release {
     void operator()(Handle handle) const { Destroy(handle); }

@@ -89,6 +89,13 @@ template <int Width, std::floating_point Real>
 std::array<Real, Width> row_product(const Real* values, const Index* columns, Index first,
                                     Index last, const Real* x) {
   std::array<Real, Width> total{};
+  if constexpr (Width == 1) {
+    // One sum would wait for each of its terms in turn.
+    for (; first + 4 <= last; first += 4) {
+      const auto term = [&](Index k) { return values[first + k] * x[columns[first + k]]; };
+      total[0] += (term(0) + term(1)) + (term(2) + term(3));
+    }
+  }
   for (Index k = first; k < last; ++k) {
     const Real* const other = x + static_cast<std::size_t>(columns[k]) * Width;
 #pragma GCC unroll 8

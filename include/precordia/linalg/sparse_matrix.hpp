@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <memory>
 #include <numeric>
@@ -26,12 +27,23 @@ namespace detail {
 /// An entry below this fraction of its row's diagonal is a zero, left inexact by rounding.
 inline constexpr double negligible_entry = 1e-13;
 
+/// The unknowns of a mesh, in terms of those of the mesh that it was refined from.
+struct Coarsening {
+  Layout coarse;
+  /// By owned unknown: the global numbers of the two that it lies between, or of one twice.
+  std::vector<std::array<Index, 2>> parents;
+};
+
+/// The refinements that have led to a mesh, in order.
+using Hierarchy = std::vector<std::shared_ptr<const Coarsening>>;
+
 /// Where the entries of this rank's rows lie, in compressed rows with the halo's local numbers.
 struct Pattern {
   Layout rows;
   Halo halo;
   std::vector<Index> starts;
   std::vector<Index> columns;
+  Hierarchy hierarchy;  ///< of the rows, for multigrid; it may be empty
 };
 
 /// A matrix distributed by rows. Products are collective.
@@ -43,26 +55,33 @@ class SparseMatrix {
 
   /// Collective. Sums entries with global numbers, which any rank may give for any row.
   SparseMatrix(const Layout& rows, const Layout& columns, const std::vector<Entry>& entries) {
-    std::vector<std::vector<Entry>> outgoing(rows.comm().size());
-    for (const Entry& entry : entries) outgoing[rows.owner(entry.row)].push_back(entry);
-    const auto incoming = all_to_all(rows.comm(), std::move(outgoing));
+    std::vector<std::vector<Entry>> others(rows.comm().size());
+    for (const Entry& entry : entries) {
+      if (!rows.owns(entry.row)) others[rows.owner(entry.row)].push_back(entry);
+    }
+    others = all_to_all(rows.comm(), std::move(others));
+    const auto each_own = [&](const auto& visit) {
+      for (const Entry& entry : entries) {
+        if (rows.owns(entry.row)) visit(entry);
+      }
+      for (const Entry& entry : others | std::views::join) visit(entry);
+    };
 
     std::vector<Index> ghosts;
     std::vector<std::size_t> bucket(rows.owned() + 1);
-    for (const Entry& entry : incoming | std::views::join) {
+    each_own([&](const Entry& entry) {
       ++bucket[entry.row - rows.first()];
       if (!columns.owns(entry.column)) ghosts.push_back(entry.column);
-    }
-    std::ranges::sort(ghosts);
-    ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
-    Pattern pattern{rows, Halo(columns, std::move(ghosts)), {0}, {}};
+    });
+    Pattern pattern{rows, Halo(columns, distinct(std::move(ghosts))), {0}, {}};
 
     std::partial_sum(bucket.begin(), bucket.end(), bucket.begin());
     std::vector<std::pair<Index, double>> by_row(bucket.back());
-    for (const Entry& entry : incoming | std::views::join) {
+    each_own([&](const Entry& entry) {
       by_row[--bucket[entry.row - rows.first()]] = {pattern.halo.local(entry.column), entry.value};
-    }
+    });
     std::vector<double> sums;
+    sums.reserve(by_row.size());
     for (Index row = 0; row < rows.owned(); ++row) {
       std::sort(by_row.data() + bucket[row], by_row.data() + bucket[row + 1]);
       for (std::size_t k = bucket[row]; k < bucket[row + 1]; ++k) {
@@ -122,23 +141,28 @@ class SparseMatrix {
 
   /// Reads as many rows of x as the matrix has columns on this rank, and ignores any more.
   [[nodiscard]] Fields operator*(const Fields& x) const {
+    Fields result(rows().owned(), x.width());
+    add_product(x, result);
+    return result;
+  }
+
+  /// The same, added to the first rows of `sum`.
+  void add_product(const Fields& x, Fields& sum) const {
     const Pattern& p = *pattern_;
     const Index owned = p.halo.layout().owned();
     Fields extended =
         p.halo.ghosts().empty() ? Fields(0, x.width()) : x.slice(0, owned + count(p.halo.ghosts()));
     p.halo.update(x.row(0), extended.rows() > 0 ? extended.row(owned) : nullptr, x.width());
     const double* const input = extended.rows() > 0 ? extended.row(0) : x.row(0);
-    Fields result(rows().owned(), x.width());
-    with_width(x, [&](auto width) {
-      double* out = result.row(0);
+    with_width(x, [&]<int Width>(std::integral_constant<int, Width>) {
       for (Index row = 0; row + 1 < count(p.starts); ++row) {
-        out = std::ranges::copy(row_product<width>(values_.data(), p.columns.data(), p.starts[row],
-                                                   p.starts[row + 1], input),
-                                out)
-                  .out;
+        if (p.starts[row] == p.starts[row + 1]) continue;
+        const auto product = row_product<Width>(values_.data(), p.columns.data(), p.starts[row],
+                                                p.starts[row + 1], input);
+        using Row = Eigen::Array<double, Width, 1>;
+        Eigen::Map<Row>(sum.row(row)) += Eigen::Map<const Row>(product.data());
       }
     });
-    return result;
   }
 
   [[nodiscard]] Vector operator*(const Vector& x) const { return (*this * Fields(x)).values(); }

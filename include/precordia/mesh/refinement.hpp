@@ -43,6 +43,7 @@ inline std::array<Tetrahedron, 8> split(const std::vector<Point>& nodes, const T
 /// number e, and the children of tetrahedron t are 8t to 8t + 7.
 inline Mesh refine_once(const Mesh& coarse, const Edges& edges) {
   Mesh fine{.name = coarse.name, .nodes = coarse.nodes};
+  fine.nodes.reserve(coarse.nodes.size() + edges.all().size());
   for (const auto [a, b] : edges.all())
     fine.nodes.emplace_back((coarse.nodes[a] + coarse.nodes[b]) / 2);
   const Index first = count(coarse.nodes);
@@ -69,9 +70,10 @@ inline Mesh refine_once(const Mesh& coarse, const Edges& edges) {
   return fine;
 }
 
-inline void check_refinements(const Mesh& mesh, int times) {
-  const double elements =
-      static_cast<double>(std::max(mesh.tetrahedra.size(), mesh.triangles.size()));
+/// The mesh has been refined so many times `before`.
+inline void check_refinements(const Mesh& mesh, int times, int before = 0) {
+  const double elements = std::max(count(mesh.tetrahedra) * std::pow(8.0, before),
+                                   count(mesh.triangles) * std::pow(4.0, before));
   if (times >= 0 && elements * std::pow(8.0, times) <= max_tetrahedra) return;
   throw InputError(text(mesh.name, ": refine is ", times, ", but each refinement multiplies its ",
                         elements, " elements by 8 and the limit is ", max_tetrahedra, ". Use 0 to ",

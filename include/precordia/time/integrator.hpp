@@ -17,9 +17,10 @@ enum class Mass { consistent, blended, lumped };
 
 /// The step that an integrator is asked to take.
 struct Step {
-  double size = 0;     ///< ms; constant for an integrator that has memory
-  bool first = false;  ///< there is no earlier step to look back on
-  bool quiet = false;  ///< no cell is in its upstroke, or releases calcium
+  double size = 0;        ///< ms; constant for an integrator that has memory
+  bool first = false;     ///< there is no earlier step to look back on
+  bool quiet = false;     ///< no cell is in its upstroke, or releases calcium
+  double stands_for = 1;  ///< so many of the run's own steps, in a stride
 };
 
 /// What an integrator updates: a cell, or a batch of cells, with the integrator's own memory.
@@ -88,6 +89,9 @@ namespace detail {
 
 template <IonicModel Model, TimeIntegrator Integrator, Number T>
 using PatchOf = Patch<Model, T, Integrator::memory(Model::state_names.size())>;
+
+/// The share of their change that the gates have made when the rest of a RushLarsen step sees them.
+inline double gate_share(const Step& step) { return (1 + 1 / step.stands_for) / 2; }
 
 /// Only an integrator without a memory can take substeps.
 inline int substeps_of(const StepLimits& limits, const Step& step, bool one_step) {

@@ -8,6 +8,9 @@ namespace precordia {
 
 /// Operator splitting: the cells take a step, then diffusion does. Gates relax exponentially at a
 /// frozen voltage (Rush and Larsen, 1978), and the rest takes an Euler step with the new gates.
+///
+/// Those gates are half a step ahead of the middle of the step. A stride keeps that lead as it is
+/// in the run's own steps, or it would shorten the action potential by 0.3 ms.
 struct RushLarsen {
   static constexpr std::string_view name = "rush-larsen";
   static constexpr int order = 1;
@@ -18,17 +21,20 @@ struct RushLarsen {
   template <ExcitableTissue Tissue>
   static void step(Tissue& tissue, const Step& step) {
     const double dt = step.size;
-    tissue.react([dt](auto& patch, const auto& terms_at) {
+    tissue.react([dt, share = detail::gate_share(step)](auto& patch, const auto& terms_at) {
       using P = std::remove_reference_t<decltype(patch)>;
       using Model = typename P::Model;
       auto& cell = patch.cell;
       const auto terms = terms_at(cell.vm);
       const auto gates = Model::gates(cell, terms);
+      auto seen = cell;
 #pragma GCC unroll 32
       for (std::size_t i = 0; i != P::gates; ++i) {
-        cell.state[i] += (gates[i].steady - cell.state[i]) * relaxed(dt * gates[i].rate);
+        const auto change = (gates[i].steady - cell.state[i]) * relaxed(dt * gates[i].rate);
+        seen.state[i] += share * change;
+        cell.state[i] += change;
       }
-      const auto rates = Model::rates(cell, terms);
+      const auto rates = Model::rates(seen, terms);
 #pragma GCC unroll 32
       for (std::size_t i = P::gates; i < P::states; ++i)
         patch.add(i, dt * rates.derivative[i - P::gates]);

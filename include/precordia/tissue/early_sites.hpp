@@ -47,9 +47,12 @@ inline std::vector<Stimulus> stimuli_at(const Heart& heart, std::span<const Name
   const Ventricles& ventricles =
       anatomy_of(heart).ventricles("placing the early sites (a stimulus can be listed instead)");
   // A site must hold a node, however coarse the mesh.
-  const double size = element_size(heart.mesh());
+  constexpr double usual = 4;  // mm
+  // Refinement about halves the size. Only a coarse mesh, which is small, has to be made whole.
+  const HeartAnatomy& anatomy = anatomy_of(heart);
+  double size = element_size(anatomy.input()) / (1 << anatomy.refinements());
+  if (anatomy.refinements() > 0 && 1.5 * size > usual) size = element_size(heart.mesh());
   const auto radius = [&](const Location& location) {
-    constexpr double usual = 4;  // mm
     if (1.2 * size <= usual) return usual;
     const Point centre = heart.position(location);
     double nearest = 1.2 * size;
@@ -68,7 +71,7 @@ inline std::vector<Stimulus> stimuli_at(const Heart& heart, std::span<const Name
                        .label = text("the ", site.name, " site")});
   }
   if (stimuli.empty()) {
-    throw InputError(heart.mesh().name +
+    throw InputError(anatomy.name() +
                      ": has no right ventricle, so with heart.conduction = \"lbbb\" nothing fires. "
                      "List a stimulus.");
   }

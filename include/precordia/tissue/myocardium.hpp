@@ -70,7 +70,7 @@ class Myocardium {
         detail::anatomy_of(heart_).ventricles("ventricular coordinates");
     std::vector<Location> all(space_.points().size());
     for (std::size_t i = 0; i < all.size(); ++i)
-      all[i] = ventricles.location(ventricles.at(detail::local_of(space_).ends[i]));
+      all[i] = ventricles.location(ventricles.at(detail::local_of(space_).ancestors[i]));
     return all;
   }
 
@@ -93,7 +93,8 @@ class Myocardium {
   friend const detail::TissueMap& detail::map_of(const Myocardium& myocardium);
 
   static Space volume_space(const Heart& heart, int order) {
-    detail::require_volume(heart.mesh(), "a heart with a transmembrane potential");
+    detail::require_volume(detail::anatomy_of(heart).input(),
+                           "a heart with a transmembrane potential");
     return detail::anatomy_of(heart).space(order);
   }
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "precordia/mesh/detail/closest_point.hpp"
+#include "precordia/transfer/detail/shared_search.hpp"
 #include "precordia/transfer/interface_transfer.hpp"
 
 namespace precordia {
@@ -14,14 +14,13 @@ struct Barycentric {
   explicit Barycentric(const Params& /*params*/ = {}) {}
 
   [[nodiscard]] static std::vector<Entry> weights(const Surface& heart, const Surface& cavity,
-                                                  const Communicator& /*comm*/) {
-    const detail::SurfaceSearch search(heart.nodes, heart.triangles);
+                                                  const Communicator& comm) {
     std::vector<Entry> entries;
-    for (Index row = 0; row < detail::count(cavity.nodes); ++row) {
-      const detail::SurfacePoint nearest = search.closest(cavity.nodes[row]);
-      heart.shape_functions(nearest.triangle, nearest.weights, [&](Index node, double value) {
-        if (value != 0) entries.push_back({row, node, value});
-      });
+    for (const detail::ClosestPoint& nearest : detail::closest_points(heart, cavity.nodes, comm)) {
+      heart.shape_functions(nearest.triangle, Point(nearest.weights.data()),
+                            [&](Index node, double value) {
+                              if (value != 0) entries.push_back({nearest.point, node, value});
+                            });
     }
     return entries;
   }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "precordia/anatomy/heart.hpp"
-#include "precordia/mesh/detail/closest_point.hpp"
+#include "precordia/transfer/detail/shared_search.hpp"
 #include "precordia/transfer/interface_transfer.hpp"
 
 namespace precordia {
@@ -36,15 +36,15 @@ inline double typical_edge(const Surface& surface) {
   return total / count(surface.triangles);
 }
 
-/// The gap, and where on the cavity it is largest.
-inline std::pair<InterfaceGap, Point> gap_between(const Surface& surface, const Surface& cavity) {
-  const SurfaceSearch search(surface.nodes, surface.triangles);
+/// Collective. The gap, and where on the cavity it is largest.
+inline std::pair<InterfaceGap, Point> gap_between(const Surface& surface, const Surface& cavity,
+                                                  const Communicator& comm) {
   InterfaceGap gap;
   Point widest = Point::Zero();
-  for (const Point& node : cavity.nodes) {
-    const double distance = search.closest(node).distance;
+  for (const auto& [node, triangle, weights, distance] :
+       closest_points(surface, cavity.nodes, comm)) {
     gap.mean += distance / count(cavity.nodes);
-    if (distance > gap.largest) widest = node;
+    if (distance > gap.largest) widest = cavity.nodes[node];
     gap.largest = std::max(gap.largest, distance);
   }
   return {gap, widest.unaryExpr([](double x) { return rounded(x, 4); })};
@@ -54,11 +54,11 @@ inline std::pair<InterfaceGap, Point> gap_between(const Surface& surface, const 
 /// purpose may be further from it. `unmoved` is its surface in the axes of its mesh.
 inline InterfaceGap checked_gap(const Heart& heart, const Surface& unmoved, const Surface& surface,
                                 const Surface& cavity) {
-  const auto [gap, widest] = gap_between(surface, cavity);
+  const auto [gap, widest] = gap_between(surface, cavity, heart.communicator());
   const bool moved = heart.placement() != Placement();
   const double size = extent_of(cavity.nodes);
   const double edge = std::max(typical_edge(surface), typical_edge(cavity));
-  const std::string figures = text(heart.mesh().name, ": lies ", rounded(gap.mean),
+  const std::string figures = text(anatomy_of(heart).name(), ": lies ", rounded(gap.mean),
                                    " mm from the torso's cavity on average, and up to ",
                                    rounded(gap.largest), " mm, at ", widest, ". ");
   const bool too_far = gap.mean > (moved ? size / 2 : std::max(size / 20, edge / 2));
@@ -75,7 +75,8 @@ inline InterfaceGap checked_gap(const Heart& heart, const Surface& unmoved, cons
                           middle(cavity.nodes),
                           ". Check heart.unit and torso.unit, or set heart.translate."));
   }
-  if (moved && gap.mean > 1.5 * gap_between(unmoved, cavity).first.mean + size / 2000) {
+  if (moved && gap.mean > 1.5 * gap_between(unmoved, cavity, heart.communicator()).first.mean +
+                              size / 2000) {
     heart.communicator().warn(
         figures +
         "It has been moved out of the cavity, and that gap can change the ECG more than the motion "
@@ -89,14 +90,17 @@ inline InterfaceGap checked_gap(const Heart& heart, const Surface& unmoved, cons
   return gap;
 }
 
-/// The nodes of the heart's mesh that the transfer reads.
-inline std::vector<Index> nodes_read(const Interface& interface, const Mesh& heart) {
-  std::vector<Index> nodes;
+/// The keys of the heart's unknowns that the transfer reads.
+inline std::vector<Index> nodes_read(const Interface& interface) {
+  std::vector<char> is_read(interface.heart.nodes.size());
   for (const Entry& w : interface.weights) {
-    const Index node = interface.heart.numbers[w.column];
-    if (w.value != 0 && node < count(heart.nodes)) nodes.push_back(node);
+    if (w.value != 0) is_read[w.column] = 1;
   }
-  return nodes;
+  std::vector<Index> keys;
+  for (Index node = 0; node < count(is_read); ++node) {
+    if (is_read[node] != 0) keys.push_back(interface.heart.numbers[node]);
+  }
+  return keys;
 }
 
 /// Collective.

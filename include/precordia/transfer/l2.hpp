@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 #include <vector>
 
 #include "precordia/core/detail/collectives.hpp"
-#include "precordia/mesh/detail/closest_point.hpp"
 #include "precordia/transfer/barycentric.hpp"
 
 namespace precordia {
@@ -26,13 +26,7 @@ struct L2 {
     std::vector<Entry> samples = Barycentric::weights(heart, cavity, comm);
     if (matching(heart, cavity, samples)) return samples;
 
-    const detail::SurfaceSearch search(heart.nodes, heart.triangles);
-    const std::vector<Triangle> triangles = cavity.linear_triangles();
-    std::vector<Entry> entries;
-    for (Index t = comm.rank(); t < detail::count(triangles); t += comm.size())
-      integrate(heart, search, cavity, triangles[t], entries);
-    entries = detail::gather_all(comm, entries);
-
+    std::vector<Entry> entries = detail::gather_all(comm, own_integrals(heart, cavity, comm));
     std::vector<double> totals(cavity.nodes.size());
     for (const Entry& entry : entries) totals[entry.row] += entry.value;
     for (Entry& entry : entries) entry.value /= totals[entry.row];
@@ -40,6 +34,32 @@ struct L2 {
   }
 
  private:
+  /// Over this rank's share of the cavity.
+  static std::vector<Entry> own_integrals(const Surface& heart, const Surface& cavity,
+                                          const Communicator& comm) {
+    const std::vector<Triangle> triangles = cavity.linear_triangles();
+    std::vector<Point> centres(triangles.size());
+    for (Index t = 0; t < detail::count(triangles); ++t)
+      centres[t] = detail::centroid(cavity.nodes, triangles[t]);
+    const std::vector<Index> share = detail::own_share(centres, comm);
+    Eigen::AlignedBox3d box;
+    for (const Index t : share) {
+      for (const Index node : triangles[t]) box.extend(cavity.nodes[node]);
+    }
+    detail::NearbySearch search(heart, box);
+    std::vector<Entry> entries;
+    for (const Index t : share) integrate(heart, search, cavity, triangles[t], entries);
+    // Neighbouring triangles give entries for the same pair of nodes.
+    std::ranges::sort(entries, {}, [](const Entry& e) { return std::pair(e.row, e.column); });
+    std::vector<Entry> sums;
+    for (const Entry& entry : entries) {
+      if (sums.empty() || sums.back().row != entry.row || sums.back().column != entry.column)
+        sums.push_back({entry.row, entry.column});
+      sums.back().value += entry.value;
+    }
+    return sums;
+  }
+
   /// True if each of the cavity's triangles is one of the heart's, with elements of the same order.
   static bool matching(const Surface& heart, const Surface& cavity,
                        const std::vector<Entry>& samples) {
@@ -64,9 +84,8 @@ struct L2 {
   /// Cuts a triangle of the cavity into pieces no larger than the heart's triangles beside it, and
   /// applies a three-point rule to each. Starting from the cavity, not the heart, also serves where
   /// the heart has moved or meets the torso only in part.
-  static void integrate(const Surface& heart, const detail::SurfaceSearch& search,
-                        const Surface& cavity, const Triangle& triangle,
-                        std::vector<Entry>& entries) {
+  static void integrate(const Surface& heart, detail::NearbySearch& search, const Surface& cavity,
+                        const Triangle& triangle, std::vector<Entry>& entries) {
     const auto at = [&](const Point& w) -> Point {
       return w[0] * cavity.nodes[triangle[0]] + w[1] * cavity.nodes[triangle[1]] +
              w[2] * cavity.nodes[triangle[2]];

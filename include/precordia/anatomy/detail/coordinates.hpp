@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <numeric>
@@ -53,15 +54,61 @@ inline Vector volume_below(const Vector& field, const Vector& volumes) {
   return fraction;
 }
 
-/// Collective. The distance from each node to a surface, in mm.
-inline Vector distances_to(const Space& space, const Mesh& mesh,
-                           const std::vector<Triangle>& surface) {
+/// Collective. The distances from each node to the left and right endocardia and the epicardium, in
+/// mm. That to the further endocardium is cut short where it is too long to matter.
+inline std::array<Vector, 3> distances_to(const Space& space, const Mesh& mesh,
+                                          const HeartSurfaces& surfaces, const Vector& side) {
   constexpr double beyond_any_wall = 50;  // mm
-  const SurfaceSearch search(mesh.nodes, surface);
-  Vector distance(count(space.points()));
-  for (Index i = 0; i < distance.size(); ++i)
-    distance[i] = search.closest(space.points()[i], beyond_any_wall).distance;
-  return space.gather(distance);
+  const std::array<SurfaceSearch, 3> searches{SurfaceSearch(mesh.nodes, surfaces.lv),
+                                              SurfaceSearch(mesh.nodes, surfaces.rv),
+                                              SurfaceSearch(mesh.nodes, surfaces.epicardium)};
+  std::array<Vector, 3> distances;
+  distances.fill(Vector(count(space.points())));
+  for (Index i = 0; i < count(space.points()); ++i) {
+    const auto find = [&](int surface, double limit) {
+      return distances[surface][i] = searches[surface].closest(space.points()[i], limit).distance;
+    };
+    const int likely = side[space.node_numbers()[i]] >= 0 ? 0 : 1;
+    const double limit = std::max(find(2, beyond_any_wall), 3 * find(likely, beyond_any_wall));
+    find(1 - likely, std::min(limit + 1e-3, beyond_any_wall));
+  }
+  for (Vector& distance : distances) distance = space.gather(distance);
+  return distances;
+}
+
+/// Collective. Gives each node the side and the slopes of the two whole fields, as means over its
+/// elements. So they are smooth, and exist in elements that lie wholly on one surface. Returns the
+/// volume of each node's elements.
+inline Vector average_slopes(const Space& space, const Vector& across, const Vector& along,
+                             std::vector<WallPoint>& nodes) {
+  const LocalMesh& local = local_of(space);
+  using Sums = Eigen::Matrix<double, 8, 1>;  // the volume, the side and the two slopes
+  Eigen::Matrix<double, 8, Eigen::Dynamic> sums = Sums::Zero().replicate(1, count(local.points));
+  for (Index e = 0; e < count(local.elements); ++e) {
+    const Tetrahedron corners = local.corners(e);
+    const Element element(local.points, corners);
+    Sums here = Sums::Unit(0);
+    for (int i = 0; i < 4; ++i) {
+      const Index node = local.keys[corners[i]];
+      here[1] += across[node] / 4;
+      here.segment<3>(2) += across[node] * element.gradients[i];
+      here.tail<3>() += along[node] * element.gradients[i];
+    }
+    here.tail<3>().normalize();
+    for (const Index i : corners) sums.col(i) += element.volume * here;
+  }
+  std::array<Vector, 8> whole;
+  for (int k = 0; k < 8; ++k)
+    whole[k] = space.gather(sums.row(k).head(local.layout().owned()).transpose());
+  nodes.resize(local.key_count);
+  for (Index node = 0; node < count(nodes); ++node) {
+    const double volume = whole[0][node];
+    if (volume == 0) continue;
+    nodes[node].side = whole[1][node] / volume;
+    nodes[node].slope = Point(whole[2][node], whole[3][node], whole[4][node]) / volume;
+    nodes[node].upward = Point(whole[5][node], whole[6][node], whole[7][node]) / volume;
+  }
+  return whole[0];
 }
 
 /// Where all the elements around a node lie wholly on one surface, the potential is constant and
@@ -119,31 +166,14 @@ inline Ventricles find_coordinates(const Mesh& mesh, const HeartShape& shape,
                                         {nodes_of(surfaces.lv), 2}});
   const Vector along = harmonic_field(space, laplacian, base);
 
-  // Gradients are averaged at the nodes, so that they are smooth and exist in elements that lie
-  // wholly on one surface.
   const Index size = count(mesh.nodes);
-  result.nodes.resize(size);
-  Vector volumes = Vector::Zero(size);
-  for (const Tetrahedron& corners : mesh.tetrahedra) {
-    const Element element(mesh.nodes, corners);
-    WallPoint here;
-    for (int i = 0; i < 4; ++i) {
-      here.side += across[corners[i]] / 4;
-      here.slope += across[corners[i]] * element.gradients[i];
-      here.upward += along[corners[i]] * element.gradients[i];
-    }
-    here.upward.normalize();
-    for (const Index node : corners) {
-      volumes[node] += element.volume;
-      result.nodes[node].blend(here, element.volume / volumes[node]);
-    }
-  }
+  const Vector volumes = average_slopes(space, across, along, result.nodes);
   fill_flat_patches(mesh, result.nodes);
   const Vector apicobasal = volume_below(along, volumes);
 
-  const Vector to_left = distances_to(space, mesh, surfaces.lv);
-  const Vector to_right = distances_to(space, mesh, surfaces.rv);
-  const Vector to_epicardium = distances_to(space, mesh, surfaces.epicardium);
+  Vector side(size);
+  for (Index node = 0; node < size; ++node) side[node] = result.nodes[node].side;
+  const auto [to_left, to_right, to_epicardium] = distances_to(space, mesh, surfaces, side);
 
   for (Index node = 0; node < size; ++node) {
     WallPoint& point = result.nodes[node];

@@ -50,8 +50,9 @@ inline Frame frame_of(const RuleBased& rule, const WallPoint& point) {
           std::cos(tilt) * tangent - std::sin(tilt) * outward};
 }
 
-/// Gives the frame of each tetrahedron of heart.mesh(). Collective; it refers to both arguments.
-inline std::function<Frame(Index)> fibre_field(const Heart& heart, const Fibres& fibres) {
+/// Gives the frame of each local element. Collective; it refers to its arguments.
+inline std::function<Frame(Index)> fibre_field(const Heart& heart, const LocalMesh& local,
+                                               const Fibres& fibres) {
   if (const auto* uniform = std::get_if<Orientation>(&fibres)) {
     return [frame = frame_of(*uniform)](Index) { return frame; };
   }
@@ -59,7 +60,7 @@ inline std::function<Frame(Index)> fibre_field(const Heart& heart, const Fibres&
     const HeartAnatomy& anatomy = anatomy_of(heart);
     const bool as_given = count(field->values) == anatomy.pieces().given_elements();
     if (!as_given && field->values.size() != anatomy.input().tetrahedra.size()) {
-      throw InputError(text(heart.mesh().name, ": has ", anatomy.pieces().given_elements(),
+      throw InputError(text(anatomy.name(), ": has ", anatomy.pieces().given_elements(),
                             " tetrahedra, but there are ", field->values.size(),
                             " fibres. Give one for each tetrahedron."));
     }
@@ -67,19 +68,18 @@ inline std::function<Frame(Index)> fibre_field(const Heart& heart, const Fibres&
       try {
         frame_of(field->values[e]);  // so that all ranks refuse a bad one
       } catch (const InputError& error) {
-        throw InputError(
-            text(heart.mesh().name, ": in tetrahedron ", e, " (from 0), ", error.what()));
+        throw InputError(text(anatomy.name(), ": in tetrahedron ", e, " (from 0), ", error.what()));
       }
     }
-    return [&anatomy, field, as_given](Index element) {
-      const Index coarse = anatomy.input_element(element);
+    return [&anatomy, &local, field, as_given](Index element) {
+      const Index coarse = anatomy.input_element(local.elements[element]);
       return frame_of(field->values[as_given ? anatomy.pieces().given_element(coarse) : coarse]);
     };
   }
   const Ventricles& ventricles =
       anatomy_of(heart).ventricles("rule-based fibres (heart.fibres can be a vector instead)");
-  return [&heart, &ventricles, rule = std::get<RuleBased>(fibres)](Index element) {
-    return frame_of(rule, ventricles.at(heart.mesh().tetrahedra[element]));
+  return [&local, &ventricles, rule = std::get<RuleBased>(fibres)](Index element) {
+    return frame_of(rule, ventricles.at(local.element_ancestors(element)));
   };
 }
 

@@ -4,7 +4,9 @@
 #include <memory>
 #include <optional>
 #include <set>
+#include <stdexcept>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -17,14 +19,15 @@
 
 namespace precordia::detail {
 
-/// A heart's mesh as it was given and as it is refined, with its ventricular coordinates.
+/// A heart's mesh as it was given, with its ventricular coordinates, and how often it is refined.
+/// Each rank refines only its own share of a space.
 class HeartAnatomy {
  public:
   HeartAnatomy(Mesh mesh, const SurfaceTags& tags, Communicator comm)
       : comm_(std::move(comm)), tags_(tags) {
     whole_ = std::make_shared<Mesh>(validated(std::move(mesh)));
     pieces_ = std::make_shared<HeartPieces>(*whole_, comm_);
-    mesh_ = input_ = pieces_->without_specks(whole_);
+    input_ = pieces_->without_specks(whole_);
     if (!tags.empty())
       static_cast<void>(tagged_surfaces(*input_, tags));  // refuses a wrong tag now
     review_unit(tags.rv ? ventricles_size : tissue_size);
@@ -37,13 +40,10 @@ class HeartAnatomy {
   }
 
   void refine(int times) {
-    check_refinements(*mesh_, times);
-    for (int i = 0; i < times; ++i) {
-      whole_ = std::make_shared<Mesh>(
-          refine_once(*whole_, *splits_.emplace_back(std::make_shared<Edges>(*whole_))));
-      mesh_ = pieces_->without_specks(whole_);
-      found_ = std::make_shared<Found>();
-    }
+    check_refinements(*input_, times, refinements_);
+    refinements_ += times;
+    refined_ = std::make_shared<Refined>();
+    found_ = std::make_shared<Found>();
   }
 
   void mark_as_mirror_image() {
@@ -62,41 +62,75 @@ class HeartAnatomy {
 
   [[nodiscard]] bool is_mirror_image() const { return mirrored_; }
   [[nodiscard]] const Communicator& communicator() const { return comm_; }
-  [[nodiscard]] const Mesh& mesh() const { return *mesh_; }
+  [[nodiscard]] const std::string& name() const { return input_->name; }
   /// Unrefined, and without its specks.
   [[nodiscard]] const Mesh& input() const { return *input_; }
-  [[nodiscard]] Index input_element(Index element) const { return element >> (3 * splits_.size()); }
+  [[nodiscard]] int refinements() const { return refinements_; }
+  [[nodiscard]] Index input_element(Index element) const { return element >> (3 * refinements_); }
+
+  /// The whole refined mesh, without its specks. It is made when it is first asked for, and takes
+  /// much memory on every rank.
+  [[nodiscard]] const Mesh& mesh() const {
+    if (refinements_ == 0) return *input_;
+    if (refined_->mesh) return *refined_->mesh;
+    std::shared_ptr<const Mesh> all = whole_;
+    std::vector<Edges> splits;
+    for (int i = 0; i < refinements_; ++i)
+      all = std::make_shared<Mesh>(refine_once(*all, splits.emplace_back(*all)));
+    *refined_ = {pieces_->without_specks(all), std::move(splits)};
+    return *refined_->mesh;
+  }
+
+  /// Of a node of mesh().
+  [[nodiscard]] Ancestors ancestors_of(Index node) const {
+    if (node >= 0 && node < count(input_->nodes)) return Ancestors(node);
+    if (node < 0 || node >= count(mesh().nodes))
+      throw std::out_of_range(text(name(), ": has no node ", node, "."));
+    Index rest = node - count(input_->nodes);
+    auto level = refined_->splits.begin();
+    for (; rest >= count(level->all()); ++level) rest -= count(level->all());
+    const auto [a, b] = level->all()[rest];
+    return {ancestors_of(a), ancestors_of(b)};
+  }
 
   /// Collective. On mesh(), with the numbers that its unknowns would have beside the specks.
   [[nodiscard]] Space space(int order) const {
-    return Space(distribute(*mesh_, order, comm_, whole_ == mesh_ ? nullptr : whole_.get()));
+    return Space(
+        Distributor(*whole_, {order, refinements_, true, pieces_->kept()}, comm_).finish());
   }
 
   [[nodiscard]] const HeartPieces& pieces() const { return *pieces_; }
 
-  /// Appends a row that interpolates, from the input's nodes, midway between two nodes of the mesh.
-  void add_ancestors(Index row, const Edge& ends, double weight,
-                     std::vector<Entry>& entries) const {
-    const int distinct = ends[0] == ends[1] ? 1 : 2;
-    for (int k = 0; k < distinct; ++k) {
-      Index rest = ends[k] - count(input_->nodes);
-      if (rest < 0) entries.push_back({row, ends[k], weight / distinct});
-      for (auto level = splits_.begin(); rest >= 0; ++level) {
-        const std::vector<Edge>& edges = (*level)->all();
-        if (rest < count(edges)) add_ancestors(row, edges[rest], weight / distinct, entries);
-        rest -= count(edges);
-      }
-    }
+  /// Refuses a piece whose potential has nothing to be measured against. `loaded` are the keys of
+  /// the unknowns that a torso draws current from; none if the heart is insulated.
+  void require_joined(const std::vector<Index>& loaded) const {
+    if (pieces_->is_divided()) HeartPieces::require_joined(mesh(), loaded);
+  }
+
+  /// Collective. See Ventricles::position.
+  [[nodiscard]] Point position(const Location& at) const {
+    const Ventricles& all = ventricles("a site given by its coordinates");
+    const auto same = [&at](const std::pair<Location, Point>& known) {
+      const Location& other = known.first;
+      return std::tie(at.ventricle, at.apicobasal, at.transmural, at.rotational, at.septum) ==
+             std::tie(other.ventricle, other.apicobasal, other.transmural, other.rotational,
+                      other.septum);
+    };
+    auto& recent = found_->positions;
+    if (const auto known = std::ranges::find_if(recent, same); known != recent.end())
+      return known->second;
+    constexpr Index most = 64;
+    if (count(recent) == most) recent.erase(recent.begin());
+    return recent.emplace_back(at, all.position(at, *input_)).second;
   }
 
   /// Collective. The coordinates, or null if the mesh has no tags and is not shaped like
-  /// ventricles. They are solved for on the input mesh, when first asked for, and interpolated.
+  /// ventricles. They are solved for on the input mesh, when first asked for.
   [[nodiscard]] const Ventricles* find_ventricles() const {
     if (!found_->ventricles && found_->failure.empty()) {
       try {
         const HeartShape found = shape();
         found_->ventricles = find_coordinates(*input_, found, comm_);
-        for (const auto& edges : splits_) found_->ventricles->refine(edges->all());
         for (const std::string& warning : found.warnings) warn_once(warning);
       } catch (const InputError& error) {
         if (!tags_.empty()) throw;
@@ -134,6 +168,12 @@ class HeartAnatomy {
   struct Found {
     std::optional<Ventricles> ventricles;
     std::string failure;
+    std::vector<std::pair<Location, Point>> positions;  // the last that were asked for
+  };
+
+  struct Refined {
+    std::shared_ptr<const Mesh> mesh;
+    std::vector<Edges> splits;
   };
 
   /// Copies of a heart share what has been said of it.
@@ -146,11 +186,11 @@ class HeartAnatomy {
   bool mirrored_ = false;
   std::optional<Point> septal_;
   std::shared_ptr<const HeartPieces> pieces_;
-  std::shared_ptr<const Mesh>
-      whole_;  // mesh_ with its specks, which are refined too so that no node changes its number
+  /// With its specks, which are refined too, so that no node changes its number.
+  std::shared_ptr<const Mesh> whole_;
   std::shared_ptr<const Mesh> input_;
-  std::shared_ptr<const Mesh> mesh_;
-  std::vector<std::shared_ptr<const Edges>> splits_;
+  int refinements_ = 0;
+  std::shared_ptr<Refined> refined_ = std::make_shared<Refined>();
   std::shared_ptr<Found> found_ = std::make_shared<Found>();
   std::shared_ptr<std::set<std::string>> said_ = std::make_shared<std::set<std::string>>();
 };

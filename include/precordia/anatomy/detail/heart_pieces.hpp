@@ -64,12 +64,17 @@ class HeartPieces {
     return std::make_shared<Mesh>(with_elements(*whole, kept));
   }
 
-  /// Refuses a piece whose potential has nothing to be measured against. `loaded` are the nodes
-  /// that a torso draws current from; none if the heart is insulated.
-  void require_joined(const Mesh& mesh, const std::vector<Index>& loaded) const {
-    if (!is_divided_) return;
+  /// The number of each tetrahedron that is kept; empty if all are.
+  [[nodiscard]] const std::vector<Index>& kept() const { return kept_; }
+  /// Even without its specks.
+  [[nodiscard]] bool is_divided() const { return is_divided_; }
+
+  /// See HeartAnatomy::require_joined.
+  static void require_joined(const Mesh& mesh, const std::vector<Index>& loaded) {
     std::vector<char> is_loaded(mesh.nodes.size());
-    for (const Index node : loaded) is_loaded[node] = 1;
+    for (const Index node : loaded) {
+      if (node < count(is_loaded)) is_loaded[node] = 1;
+    }
     const auto touches_torso = [&](Index element) {
       return std::ranges::any_of(mesh.tetrahedra[element],
                                  [&](Index node) { return is_loaded[node] != 0; });
@@ -89,8 +94,8 @@ class HeartPieces {
  private:
   Index given_elements_;
   std::vector<Index> used_nodes_;
-  std::vector<Index> kept_;  // the number of each tetrahedron that is kept; empty if all are
-  bool is_divided_ = false;  // even without its specks
+  std::vector<Index> kept_;
+  bool is_divided_ = false;
 };
 
 }  // namespace precordia::detail

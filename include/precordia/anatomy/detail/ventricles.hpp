@@ -7,6 +7,7 @@
 
 #include "precordia/anatomy/location.hpp"
 #include "precordia/core/detail/text.hpp"
+#include "precordia/mesh/detail/ancestors.hpp"
 #include "precordia/mesh/detail/edges.hpp"
 #include "precordia/mesh/mesh.hpp"
 
@@ -35,13 +36,15 @@ struct WallPoint {
   /// Moves every field by `share` of the way to the other's.
   void blend(const WallPoint& other, double share) {
     mirrored = other.mirrored;
-    for (const auto field : {&WallPoint::potential, &WallPoint::side, &WallPoint::apicobasal,
-                             &WallPoint::depth, &WallPoint::thickness}) {
-      this->*field += share * (other.*field - this->*field);
-    }
-    for (const auto field : {&WallPoint::position, &WallPoint::slope, &WallPoint::upward}) {
-      this->*field += share * (other.*field - this->*field);
-    }
+    const auto move = [share](auto& own, const auto& target) { own += share * (target - own); };
+    move(potential, other.potential);
+    move(side, other.side);
+    move(apicobasal, other.apicobasal);
+    move(depth, other.depth);
+    move(thickness, other.thickness);
+    move(position, other.position);
+    move(slope, other.slope);
+    move(upward, other.upward);
   }
 };
 
@@ -75,7 +78,7 @@ struct LongAxis {
   }
 };
 
-/// Ventricular coordinates at every node of a whole mesh.
+/// Ventricular coordinates at every node of the input mesh. They are linear in its elements.
 struct Ventricles {
   std::vector<WallPoint> nodes;
   std::vector<char> used;  ///< by node: whether any tetrahedron has it
@@ -90,19 +93,22 @@ struct Ventricles {
     return mean;
   }
 
+  [[nodiscard]] WallPoint at(const Ancestors& ancestors) const {
+    WallPoint mean;
+    double total = 0;
+    ancestors.for_each([&](Index node, double weight) {
+      total += weight;
+      mean.blend(nodes[node], weight / total);
+    });
+    return mean;
+  }
+
   [[nodiscard]] Location location(const WallPoint& point) const {
     const double rotational = axis.rotational(point.position);
     const bool septum = point.left() ? has_right && std::abs(rotational) < 60
                                      : point.outward().dot(axis.radial(point.position)) < 0;
     return {point.left() ? Ventricle::left : Ventricle::right, point.apicobasal, point.transmural(),
             rotational, septum};
-  }
-
-  /// Extends the fields to the midpoints of a refinement.
-  void refine(const std::vector<Edge>& edges) {
-    nodes.reserve(nodes.size() + edges.size());
-    for (const Edge& edge : edges) nodes.push_back(at(edge));
-    used.resize(nodes.size(), 1);
   }
 
   /// The point with the given coordinates, or the nearest that the heart has. It is a weighted mean
@@ -132,9 +138,11 @@ struct Ventricles {
     const Point& centre = input.nodes[nearest.second];
     Point total = 1e-100 * centre;  // in case no sample is as near as that node
     double weights = 1e-100;
+    std::vector<char> is_near(input.nodes.size());
+    for (Index i = 0; i < count(is_near); ++i)
+      is_near[i] = (input.nodes[i] - centre).norm() < reach ? 1 : 0;
     for (const Tetrahedron& corners : input.tetrahedra) {
-      const auto is_near = [&](Index i) { return (input.nodes[i] - centre).norm() < reach; };
-      if (!std::ranges::any_of(corners, is_near)) continue;
+      if (std::ranges::none_of(corners, [&](Index i) { return is_near[i] != 0; })) continue;
       const double size = mean_edge_length(input.nodes, corners);
       const std::vector<WallPoint> points =
           lattice(corners, std::min(8, static_cast<int>(size / spacing)));

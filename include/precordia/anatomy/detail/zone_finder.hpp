@@ -29,7 +29,8 @@ class ZoneFinder {
     if (zone.tags.empty()) return;
     const std::set<int> present(anatomy_of(heart).input().tetrahedron_tags.begin(),
                                 anatomy_of(heart).input().tetrahedron_tags.end());
-    for (const int tag : zone.tags) require_tag(heart.mesh(), present, tag, "tetrahedron", label_);
+    for (const int tag : zone.tags)
+      require_tag(anatomy_of(heart).input(), present, tag, "tetrahedron", label_);
   }
 
   /// The owned unknowns in the zone; by tag, all those of its tetrahedra.
@@ -41,7 +42,7 @@ class ZoneFinder {
     }
     std::vector<Index> found;
     for (Index i = 0; i < local_.layout().owned(); ++i) {
-      if (tagged[i] != 0 && holds(local_.ends[i])) found.push_back(i);
+      if (tagged[i] != 0 && holds(i)) found.push_back(i);
     }
     return found;
   }
@@ -50,16 +51,17 @@ class ZoneFinder {
   [[nodiscard]] std::vector<Index> elements() const {
     std::vector<Index> found;
     for (Index e = 0; e < count(local_.elements); ++e) {
-      if (has_tag(e) && holds(heart_.mesh().tetrahedra[local_.elements[e]])) found.push_back(e);
+      if (has_tag(e) && holds_element(e)) found.push_back(e);
     }
     return found;
   }
 
   /// The fraction of the line from an unknown outside the zone to one inside that lies outside.
   [[nodiscard]] double fraction_outside(Index outside, Index inside) const {
-    if (!zone_.tags.empty() && holds(local_.ends[outside])) return 1;  // tags end at the nodes
+    if (!zone_.tags.empty() && holds(outside)) return 1;  // tags end at the nodes
     const auto wall = [this](Index i) {
-      return ventricles_ != nullptr ? ventricles_->at(local_.ends[i]) : WallPoint{local_.points[i]};
+      return ventricles_ != nullptr ? ventricles_->at(local_.ancestors[i])
+                                    : WallPoint{local_.points[i]};
     };
     const WallPoint from = wall(outside), to = wall(inside);
     double low = 0, high = 1;
@@ -91,14 +93,21 @@ class ZoneFinder {
   static constexpr double slack = 1e-9;  // so that rounding drops no node from a border
 
   [[nodiscard]] bool has_tag(Index e) const {
+    const HeartAnatomy& anatomy = anatomy_of(heart_);
     return zone_.tags.empty() ||
-           std::ranges::count(zone_.tags, heart_.mesh().tetrahedron_tags[local_.elements[e]]) > 0;
+           std::ranges::count(
+               zone_.tags,
+               anatomy.input().tetrahedron_tags[anatomy.input_element(local_.elements[e])]) > 0;
   }
 
-  template <std::size_t Count>
-  [[nodiscard]] bool holds(const std::array<Index, Count>& nodes) const {
-    return in_shapes(centroid(heart_.mesh().nodes, nodes)) &&
-           (ventricles_ == nullptr || in_coordinates(ventricles_->at(nodes)));
+  [[nodiscard]] bool holds(Index unknown) const {
+    return in_shapes(local_.points[unknown]) &&
+           (ventricles_ == nullptr || in_coordinates(ventricles_->at(local_.ancestors[unknown])));
+  }
+
+  [[nodiscard]] bool holds_element(Index e) const {
+    return in_shapes(centroid(local_.points, local_.corners(e))) &&
+           (ventricles_ == nullptr || in_coordinates(ventricles_->at(local_.element_ancestors(e))));
   }
 
   [[nodiscard]] bool in_shapes(const Point& point) const {

@@ -26,10 +26,15 @@ class VoltageTable {
   Terms operator()(const Batch<float>& vm) const {
     constexpr Index width = lanes<float>;
     const Batch<float> position = (vm - lowest) * per_millivolt;
-    if (!xsimd::all((position >= Batch<float>(0)) & (position < Batch<float>(rows))))
-      return computed(vm);
-    const TableRows place(position, row_length);
     Terms terms;
+    if (!xsimd::all((position >= Batch<float>(0)) & (position < Batch<float>(rows)))) [[unlikely]] {
+      // A copy of each keeps `terms` in registers on the usual path.
+      const Terms exact = computed(vm);
+#pragma GCC unroll 64
+      for (std::size_t i = 0; i != term_count<Model>; ++i) terms[i] = exact[i];
+      return terms;
+    }
+    const TableRows place(position, row_length);
 #pragma GCC unroll 8
     for (Index first = 0; first < row_length; first += width) {
       const std::array<Batch<float>, width> square =

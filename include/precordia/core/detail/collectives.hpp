@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "precordia/core/communicator.hpp"
@@ -110,6 +111,28 @@ std::vector<std::vector<T>> all_to_all(const Communicator& comm,
   }
   MPI_Waitall(count(requests), requests.data(), MPI_STATUSES_IGNORE);
   return incoming;
+}
+
+/// Sends each question to rank_of(its position), and returns answer(question) from there.
+template <Plain Question, std::invocable<Index> RankOf, std::invocable<Question> Answer>
+std::vector<std::invoke_result_t<Answer, Question>> ask(const Communicator& comm,
+                                                        const std::vector<Question>& questions,
+                                                        const RankOf& rank_of,
+                                                        const Answer& answer) {
+  using Reply = std::invoke_result_t<Answer, Question>;
+  std::vector<std::vector<Question>> outgoing(comm.size());
+  for (Index k = 0; k < count(questions); ++k) outgoing[rank_of(k)].push_back(questions[k]);
+  outgoing = all_to_all(comm, std::move(outgoing));
+  std::vector<std::vector<Reply>> replies(comm.size());
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    for (const Question& question : outgoing[rank]) replies[rank].push_back(answer(question));
+  }
+  replies = all_to_all(comm, std::move(replies));
+  std::vector<Reply> ordered(questions.size());
+  std::vector<Index> taken(comm.size());
+  for (Index k = 0; k < count(questions); ++k)
+    ordered[k] = replies[rank_of(k)][taken[rank_of(k)]++];
+  return ordered;
 }
 
 /// Runs rank-local work. If it throws on any rank, all throw the lowest such rank's error.

@@ -23,10 +23,12 @@ void add_element(const LocalMesh& local, Index element, const ElementMatrix<Size
   for (std::size_t i = 0; i < Size; ++i) {
     if (unknowns[i] >= owned) continue;
     const Index start = pattern.starts[unknowns[i]];
-    std::array<Index, Size> before{};  // counted in one pass without branches, as rows are short
-    for (Index k = start; k < pattern.starts[unknowns[i] + 1]; ++k) {
+    const Index* const columns = &pattern.columns[start];
+    std::array<Index, Size> before{};  // found by halving without branches, all at once
+    for (Index left = pattern.starts[unknowns[i] + 1] - start; left > 1; left -= left / 2) {
 #pragma GCC unroll 10
-      for (std::size_t j = 0; j < Size; ++j) before[j] += pattern.columns[k] < unknowns[j] ? 1 : 0;
+      for (std::size_t j = 0; j < Size; ++j)
+        before[j] += (left / 2) & -static_cast<Index>(columns[before[j] + left / 2] <= unknowns[j]);
     }
     double* const row = &matrix.values()[start];
 #pragma GCC unroll 10

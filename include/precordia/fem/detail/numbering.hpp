@@ -1,112 +1,144 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
-#include <tuple>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "precordia/fem/surface.hpp"
-#include "precordia/mesh/detail/partition.hpp"
-#include "precordia/mesh/detail/validation.hpp"
+#include "precordia/mesh/detail/mesh_share.hpp"
 
 namespace precordia::detail {
 
-/// Numbers the unknowns of a whole mesh, the same on every rank. It lives only during set-up.
-///
-/// An unknown's *key* does not depend on the ranks: it is the node's number in the input or, for
-/// the midpoint of a quadratic element's edge, the node count plus the edge's number. Its *global*
-/// number runs rank by rank, and within a rank along a space-filling curve.
-class Numbering {
- public:
-  /// If `mesh` is part of `whole`, its midpoints keep the keys that they have there.
-  Numbering(const Mesh& mesh, int order, const Communicator& comm, const Mesh* whole = nullptr)
-      : mesh_(mesh), edges_(order == 2 && whole != nullptr ? *whole : mesh), order_(order) {
-    const Index nodes = count(mesh.nodes);
-    global_.assign(nodes + (order == 2 ? count(edges_.all()) : 0), -1);
-    const std::vector<Index> owners = partition_nodes(nodes, edges_, comm);
-    const std::vector<Index> lengths = row_lengths();
-    Eigen::AlignedBox3d box;
-    for (const Point& node : mesh.nodes) box.extend(node);
-
-    std::vector<std::pair<std::uint64_t, Index>> mine;
-    for (Index key = 0; key < key_count(); ++key) {
-      if (lengths[key] == 0 || owners[ends(key)[key % 2]] != comm.rank()) continue;
-      mine.emplace_back(curve_position(position(key), box), key);
-    }
-    std::ranges::sort(mine);
-    std::vector<Index> keys(mine.size());
-    std::ranges::transform(mine, keys.begin(), &std::pair<std::uint64_t, Index>::second);
-    // Rows of like length side by side need little padding in a SlicedMatrix.
-    constexpr Index window = 64;
-    for (Index first = 0; first < count(keys); first += window) {
-      std::sort(keys.begin() + first, keys.begin() + std::min(first + window, count(keys)),
-                [&lengths](Index a, Index b) {
-                  return std::pair(lengths[a], a) < std::pair(lengths[b], b);
-                });
-    }
-    owned_ = count(keys);
-    keys_ = gather_all(comm, keys);
-    for (Index global = 0; global < count(keys_); ++global) global_[keys_[global]] = global;
-  }
-
-  [[nodiscard]] Index owned() const { return owned_; }
-  [[nodiscard]] Index key_count() const { return count(global_); }
-  [[nodiscard]] Index global(Index key) const { return global_[key]; }
-  [[nodiscard]] Index key(Index global) const { return keys_[global]; }
-
-  /// The two nodes that an unknown lies midway between: twice the same for a corner.
-  [[nodiscard]] Edge ends(Index key) const {
-    return key < count(mesh_.nodes) ? Edge{key, key} : edges_.all()[key - count(mesh_.nodes)];
-  }
-  [[nodiscard]] Point position(Index key) const { return centroid(mesh_.nodes, ends(key)); }
-
-  /// The keys of a tetrahedron's corners and, if it is quadratic, of its edges.
-  [[nodiscard]] std::array<Index, 10> keys_of(const Tetrahedron& t) const {
-    std::array<Index, 10> keys{t[0], t[1], t[2], t[3]};
-    for (int e = 0; e < 6 && order_ == 2; ++e)
-      keys[4 + e] = midpoint(t[tetrahedron_edges[e][0]], t[tetrahedron_edges[e][1]]);
-    return keys;
-  }
-
-  [[nodiscard]] Surface boundary() const {
-    Surface all{.unknowns = global_, .triangles = boundary_triangles(mesh_)};
-    for (Index key = 0; key < key_count(); ++key) {
-      all.nodes.push_back(position(key));
-      all.numbers.push_back(key);
-    }
-    if (order_ == 2) {
-      for (const auto [a, b, c] : all.triangles)
-        all.midpoints.push_back({midpoint(a, b), midpoint(b, c), midpoint(c, a)});
-    }
-    return part_of(all, [](Index) { return true; });
-  }
-
- private:
-  [[nodiscard]] Index midpoint(Index a, Index b) const {
-    return count(mesh_.nodes) + edges_.find(a, b);
-  }
-
-  /// Grows with the number of entries in each unknown's row; zero for a node that nothing uses.
-  [[nodiscard]] std::vector<Index> row_lengths() const {
-    std::vector<Index> lengths(global_.size());
-    for (const Index node : edges_.all() | std::views::join) ++lengths[node];
-    if (order_ == 1) return lengths;
-    std::fill(lengths.begin() + count(mesh_.nodes), lengths.end(), 1);
-    std::vector<Index> uses(lengths.size());
-    for (const Tetrahedron& t : mesh_.tetrahedra) {
-      for (const Index key : keys_of(t)) ++uses[key];
-    }
-    for (Index key = 0; key < key_count(); ++key)
-      lengths[key] = uses[key] > 0 ? lengths[key] + uses[key] : 0;
-    return lengths;
-  }
-
-  const Mesh& mesh_;
-  Edges edges_;
-  int order_;
-  Index owned_ = 0;
-  std::vector<Index> global_;  // by key; -1 for an unused node
-  std::vector<Index> keys_;    // by global number
+/// The *global* number of each node of a share. Unlike its key, it depends on the ranks: it runs
+/// rank by rank, and within a rank along a space-filling curve.
+struct Numbering {
+  Layout layout;
+  std::vector<Index> globals;  ///< by node; -1 for one that nothing uses
 };
+
+/// Collective. `lengths` grow with the number of entries in each node's row, and are zero for a
+/// node that nothing uses.
+inline Numbering numbering_of(const MeshShare& share, const std::vector<Index>& lengths,
+                              const Eigen::AlignedBox3d& box) {
+  std::vector<std::pair<std::uint64_t, Index>> mine;
+  std::vector<Index> ghosts, ghost_keys;
+  for (Index node = 0; node < count(lengths); ++node) {
+    if (lengths[node] == 0) continue;
+    if (share.owns(node)) {
+      mine.emplace_back(curve_position(share.mesh.nodes[node], box), node);
+    } else {
+      ghosts.push_back(node);
+      ghost_keys.push_back(share.keys[node]);
+    }
+  }
+  std::ranges::sort(mine);
+  // Rows of like length side by side need little padding in a SlicedMatrix. But a slice whose rows
+  // lie far apart is longer in a wave's front.
+  constexpr Index window = 64;
+  for (auto& [order, node] : mine) order = lengths[node];
+  for (Index first = 0; first < count(mine); first += window)
+    std::sort(mine.begin() + first, mine.begin() + std::min(first + window, count(mine)));
+
+  Numbering result{Layout(share.comm(), count(mine)), std::vector<Index>(lengths.size(), -1)};
+  for (Index i = 0; i < count(mine); ++i)
+    result.globals[mine[i].second] = result.layout.first() + i;
+  const std::vector<Index> answers = ask(
+      share.comm(), ghost_keys, [&](Index k) { return share.owners[ghosts[k]]; },
+      [&](Index key) { return result.globals[share.node_of(key)]; });
+  for (Index k = 0; k < count(ghosts); ++k) result.globals[ghosts[k]] = answers[k];
+  return result;
+}
+
+/// The nodes of an element: its corners and, if there are `edges`, the midpoints of those.
+inline std::array<Index, 10> element_nodes(const Tetrahedron& t, const Edges* edges,
+                                           Index first_midpoint) {
+  std::array<Index, 10> nodes{t[0], t[1], t[2], t[3]};
+  for (int e = 0; e < 6 && edges != nullptr; ++e)
+    nodes[4 + e] =
+        first_midpoint + edges->find(t[tetrahedron_edges[e][0]], t[tetrahedron_edges[e][1]]);
+  return nodes;
+}
+
+/// The same for a triangle.
+inline std::array<Index, 6> element_nodes(const Triangle& t, const Edges* edges,
+                                          Index first_midpoint) {
+  std::array<Index, 6> nodes{t[0], t[1], t[2]};
+  for (int e = 0; e < 3 && edges != nullptr; ++e)
+    nodes[3 + e] = first_midpoint + edges->find(t[e], t[(e + 1) % 3]);
+  return nodes;
+}
+
+/// For numbering_of. A node's neighbours are half of its tetrahedra and boundary faces, and one
+/// more on the boundary or two more inside.
+inline std::vector<Index> row_lengths(const MeshShare& share, const Edges* edges,
+                                      Index first_midpoint) {
+  std::vector<Index> lengths(share.keys.size());
+  const auto add = [&](const auto& cell) {
+    const auto nodes = element_nodes(cell, edges, first_midpoint);
+    for (Index k = 0; k < (edges != nullptr ? count(nodes) : count(cell)); ++k)
+      lengths[nodes[k]] += lengths[nodes[k]] > 0 ? 1 : count(cell) == 3 ? 3 : 5;
+  };
+  std::ranges::for_each(share.mesh.triangles, add);
+  for (Index e = 0; e < count(share.elements); ++e) {
+    if (share.elements[e] >= 0) add(share.mesh.tetrahedra[e]);
+  }
+  return lengths;
+}
+
+/// Collective. The whole boundary, from the ranks' shares. The triangles of a volume are in the
+/// order of their keys, and those of a surface keep their own.
+inline Surface gathered_boundary(const MeshShare& share, const std::vector<Index>& globals,
+                                 const Edges* edges, Index first_midpoint) {
+  struct Node {
+    Index key, global;
+    std::array<double, 3> position;
+  };
+  struct Face {
+    Triangle order;
+    std::array<Index, 6> keys;
+  };
+  const Index size = edges != nullptr ? 6 : 3;
+  std::vector<Face> faces;
+  std::vector<char> on_boundary(share.keys.size());
+  for (Index t = 0; t < count(share.mesh.triangles); ++t) {
+    Triangle corners = share.mesh.triangles[t];
+    if (share.faces.empty()) std::ranges::rotate(corners, std::ranges::min_element(corners));
+    Face face{.keys = element_nodes(corners, edges, first_midpoint)};
+    for (Index k = 0; k < size; ++k) {
+      on_boundary[face.keys[k]] = 1;
+      face.keys[k] = share.keys[face.keys[k]];
+    }
+    face.order = share.faces.empty() ? sorted({face.keys[0], face.keys[1], face.keys[2]})
+                                     : Triangle{share.faces[t]};
+    if (share.owns(corners[0])) faces.push_back(face);
+  }
+  std::vector<Node> nodes;
+  for (Index node = 0; node < count(on_boundary); ++node) {
+    const Point& p = share.mesh.nodes[node];
+    if (on_boundary[node] != 0 && share.owns(node))
+      nodes.push_back({share.keys[node], globals[node], {p.x(), p.y(), p.z()}});
+  }
+  nodes = gather_all(share.comm(), nodes);
+  std::ranges::sort(nodes, {}, &Node::key);
+  Surface all;
+  for (const auto& [key, global, position] : nodes) {
+    all.nodes.emplace_back(position.data());
+    all.numbers.push_back(key);
+    all.unknowns.push_back(global);
+  }
+  faces = gather_all(share.comm(), faces);
+  std::ranges::sort(faces, {}, &Face::order);
+  all.triangles.reserve(faces.size());
+  for (auto& [order, keys] : faces) {
+    for (Index& key : std::span(keys).first(size))
+      key = static_cast<Index>(std::ranges::lower_bound(all.numbers, key) - all.numbers.begin());
+    all.triangles.push_back({keys[0], keys[1], keys[2]});
+    if (edges != nullptr) all.midpoints.push_back({keys[3], keys[4], keys[5]});
+  }
+  return all;
+}
 
 }  // namespace precordia::detail

@@ -34,10 +34,7 @@ class VolumeConductor {
         interface_(make_interface(AnyTransfer(body.transfer), myocardium.heart(),
                                   myocardium.space(), torso_.space(), torso_.cavity())) {
     anatomy_of(myocardium.heart())
-        .pieces()
-        .require_joined(myocardium.heart().mesh(),
-                        torso_.loads_heart() ? nodes_read(interface_, myocardium.heart().mesh())
-                                             : std::vector<Index>());
+        .require_joined(torso_.loads_heart() ? nodes_read(interface_) : std::vector<Index>());
     problem_.embed(
         [this](SparseMatrix bulk) { return torso_.medium(std::move(bulk), interface_); });
   }

@@ -23,9 +23,10 @@ namespace precordia::detail {
 class EikonalSolver {
  public:
   /// Collective. `exact` makes the tolerance a hundred times tighter.
-  EikonalSolver(const TravelMetric& metric, bool exact)
+  EikonalSolver(TravelMetric metric, bool exact,
+                EikonalStencil::Faces faces = EikonalStencil::Faces::all)
       : space_(metric.space()),
-        stencil_(metric),
+        stencil_(std::move(metric), faces),
         owned_(count(space_.points())),
         times_(count(space_.points_with_ghosts()), never),
         scheduled_(times_.size(), unscheduled) {
@@ -54,9 +55,15 @@ class EikonalSolver {
   void offer(Index unknown, double time) {
     const double gain = times_[unknown] - time;
     if (!(gain > 0)) return;
-    times_[unknown] = time;
+    if (std::exchange(times_[unknown], time) >= never) reached_.push_back(unknown);
     if (gain > tolerance_) wake_neighbours(unknown);
   }
+
+  /// The owned unknowns that have got a time since the last call.
+  [[nodiscard]] std::vector<Index> take_reached() { return std::exchange(reached_, {}); }
+
+  /// The wave has passed an unknown; see EikonalStencil::release.
+  void release(Index unknown) { stencil_.release(unknown); }
 
   /// An owned unknown waits for the next wave, which may be near already.
   void reset(Index unknown, double now) {
@@ -141,6 +148,7 @@ class EikonalSolver {
   EikonalStencil stencil_;
   Index owned_;
   std::vector<double> times_;
+  std::vector<Index> reached_;
   std::vector<std::int64_t> scheduled_;  // by unknown: the bucket of its next visit
   std::map<std::int64_t, std::vector<Index>> buckets_;
   std::int64_t current_ = 0;  // the bucket in hand

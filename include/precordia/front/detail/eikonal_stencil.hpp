@@ -8,6 +8,7 @@
 #include <limits>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "precordia/front/detail/hopf_lax.hpp"
@@ -33,6 +34,9 @@ struct Recovery {
 
 /// The tetrahedra around each of a rank's unknowns, laid out for SIMD, and the earliest arrival
 /// through them. A quadratic element counts as the eight linear ones between its unknowns.
+///
+/// The faces opposite an unknown take five times the memory of its neighbours. So a stencil may
+/// make them only when a wave comes, and be told when it has passed.
 class EikonalStencil {
  public:
   struct Neighbour {
@@ -40,39 +44,65 @@ class EikonalStencil {
     float travel;  ///< ms along the edge
   };
 
-  explicit EikonalStencil(const TravelMetric& metric) {
-    const LocalMesh& local = local_of(metric.space());
+  enum class Faces { all, on_demand };
+
+  /// Collective.
+  explicit EikonalStencil(TravelMetric metric, Faces faces = Faces::all)
+      : metric_(std::move(metric)) {
+    const LocalMesh& local = local_of(metric_.space());
     const Index size = count(local.points);
     face_starts_.assign(size + 1, 0);
-    each_tetrahedron(metric, [this](Index, const Tetrahedron& corners) {
+    each_part([this](Index, const Tetrahedron& corners) {
       for (const Index i : corners) ++face_starts_[i];
     });
     std::partial_sum(face_starts_.begin(), face_starts_.end(), face_starts_.begin());
-    const std::size_t faces = face_starts_.back();
-    std::vector<Triangle> opposite(faces);
-    elements_.resize(faces);
-    each_tetrahedron(metric, [&](Index element, const Tetrahedron& t) {
-      for (int k = 0; k < 4; ++k) {
-        const std::size_t face = --face_starts_[t[k]];
-        elements_[face] = element;
-        opposite[face] = {t[(k + 1) % 4], t[(k + 2) % 4], t[(k + 3) % 4]};
-      }
+    parts_.resize(face_starts_.back());
+    each_part([this](Index part, const Tetrahedron& corners) {
+      for (const Index i : corners) parts_[--face_starts_[i]] = part;
     });
-    // A batch reads past a node's last face, so the arrays end with room for one.
-    grams_.assign(6 * faces + lanes<float>, 1);
-    slots_.assign(3 * faces + lanes<float>, 0);
-    std::vector<Slot> slot_of(size, 0);
+    places_.assign(size, nowhere);
+    slot_of_.assign(size, 0);
+    longest_crossings_.resize(size);
+    neighbours_.reserve(local.pattern->columns.size() + 16 * local.pattern->halo.ghosts().size());
+    if (faces == Faces::all) {
+      grams_.reserve(6 * parts_.size() + lanes<float>);
+      slots_.reserve(3 * parts_.size() + lanes<float>);
+    }
     std::size_t most = 0;
     for (Index i = 0; i < size; ++i) {
-      add_faces(metric, i, opposite.data() + face_starts_[i], slot_of);
+      const std::size_t known = neighbours_.size();
+      make_faces(i, [&](Index other, float squared, Slot& slot) {
+        if (slot == 0) {
+          neighbours_.push_back({other, squared});
+          slot = static_cast<Slot>(neighbours_.size() - known);
+        }
+        float& travel = neighbours_[known + slot - 1].travel;
+        travel = std::min(travel, squared);
+      });
+      float squares = 0;
+      for (Neighbour& neighbour : std::span(neighbours_).subspan(known)) {
+        squares += neighbour.travel;
+        neighbour.travel = std::sqrt(neighbour.travel);
+        slot_of_[neighbour.unknown] = 0;
+      }
       neighbour_starts_.push_back(neighbours_.size());
+      longest_crossings_[i] = static_cast<float>(crossing_of(1.001 * squares, i));
       most = std::max(most, neighbours(i).size());
+      if (faces == Faces::on_demand) release(i);
     }
     together(local.layout().comm(), [&] {
       if (most < std::numeric_limits<Slot>::max()) return;
       throw InputError(text("a node of the heart has ", most, " neighbours. Mesh it again."));
     });
     nearby_.assign(most + 1, static_cast<float>(never));
+  }
+
+  /// Gives the memory of an unknown's faces to the next that needs as much.
+  void release(Index unknown) {
+    if (places_[unknown] == nowhere) return;
+    const std::size_t faces = face_count(unknown);
+    if (faces >= free_.size()) free_.resize(faces + 1);
+    free_[faces].push_back(std::exchange(places_[unknown], nowhere));
   }
 
   /// Of an owned unknown or a ghost.
@@ -84,12 +114,15 @@ class EikonalStencil {
   /// Asks the processor to fetch what `prefetch` will read.
   [[gnu::always_inline]] void prefetch_place(Index unknown) const {
     __builtin_prefetch(&face_starts_[unknown]);
+    __builtin_prefetch(&places_[unknown]);
     __builtin_prefetch(&neighbour_starts_[unknown]);
   }
 
   /// Asks the processor to fetch what `arrival` will read. g++ drops a call that is not inlined.
   [[gnu::always_inline]] void prefetch(Index unknown) const {
-    const std::size_t first = face_starts_[unknown], last = face_starts_[unknown + 1];
+    const bool made = places_[unknown] != nowhere;
+    const std::size_t first = made ? places_[unknown] : 0,
+                      last = made ? first + face_count(unknown) : 0;
     for (std::size_t k = 6 * first; k < 6 * last; k += 16) __builtin_prefetch(&grams_[k]);
     for (std::size_t k = 3 * first; k < 3 * last; k += 32) __builtin_prefetch(&slots_[k]);
     for (std::size_t k = neighbour_starts_[unknown]; k < neighbour_starts_[unknown + 1]; k += 8)
@@ -125,8 +158,11 @@ class EikonalStencil {
     double squares = 0;
     for (const auto& [other, travel] : neighbours(unknown))
       squares += math::square(std::min<double>(std::abs(times[other] - times[unknown]), travel));
-    return 1.3 * std::sqrt(squares / std::max(1, count(neighbours(unknown))));
+    return crossing_of(squares, unknown);
   }
+
+  /// The same for the slowest possible front.
+  [[nodiscard]] double longest_crossing(Index unknown) const { return longest_crossings_[unknown]; }
 
   /// The shortest way to an unknown from a surface that cuts some of its edges. cut(neighbour) is
   /// the fraction of the edge that lies before the surface, or 0 if it is not cut.
@@ -153,51 +189,83 @@ class EikonalStencil {
   using Slot = std::uint16_t;  // counts a node's neighbours from 1; 0 is an edge that no wave takes
   using Times = std::array<Batch<float>, 3>;
 
-  static void each_tetrahedron(const TravelMetric& metric,
-                               const std::invocable<Index, Tetrahedron> auto& visit) {
-    const LocalMesh& local = local_of(metric.space());
+  static constexpr Index nowhere = -1;
+
+  [[nodiscard]] std::size_t face_count(Index unknown) const {
+    return face_starts_[unknown + 1] - face_starts_[unknown];
+  }
+
+  [[nodiscard]] double crossing_of(double squares, Index unknown) const {
+    return 1.3 * std::sqrt(squares / std::max(1, count(neighbours(unknown))));
+  }
+
+  /// Of a quadratic element.
+  static std::array<Tetrahedron, 8> parts_of(const LocalMesh& local, Index element) {
+    std::array<Index, 6> midpoints{};
+    std::ranges::copy(local.element(element).subspan(4), midpoints.begin());
+    return split(local.points, local.corners(element), midpoints);
+  }
+
+  /// Calls visit(part, corners) for each linear tetrahedron. Element e has the parts from 8e on.
+  void each_part(const std::invocable<Index, Tetrahedron> auto& visit) const {
+    const LocalMesh& local = local_of(metric_.space());
     for (Index e = 0; e < count(local.elements); ++e) {
-      if (!metric.conducts(e)) continue;
+      if (!metric_.conducts(e)) continue;
       if (local.order == 1) {
-        visit(e, local.corners(e));
+        visit(8 * e, local.corners(e));
         continue;
       }
-      std::array<Index, 6> midpoints{};
-      std::ranges::copy(local.element(e).subspan(4), midpoints.begin());
-      for (const Tetrahedron& part : split(local.points, local.corners(e), midpoints))
-        visit(e, part);
+      Index part = 8 * e;
+      for (const Tetrahedron& corners : parts_of(local, e)) visit(part++, corners);
     }
   }
 
-  /// Stores the faces opposite an unknown: six runs of Gram entries, and three of slots.
-  void add_faces(const TravelMetric& metric, Index unknown, const Triangle* opposite,
-                 std::vector<Slot>& slot_of) {
-    const std::size_t first = face_starts_[unknown], faces = face_starts_[unknown + 1] - first;
-    const std::size_t known = neighbours_.size();
+  /// Stores the faces opposite an unknown: six runs of Gram entries, and three of slots. For each
+  /// edge that a wave takes, it first calls see(neighbour, squared travel time, its slot).
+  void make_faces(Index unknown, const std::invocable<Index, float, Slot&> auto& see) const {
+    const LocalMesh& local = local_of(metric_.space());
+    const std::size_t faces = face_count(unknown), first = places_[unknown] = room_for(faces);
     for (std::size_t f = 0; f < faces; ++f) {
-      std::array<TravelMetric::Line, 3> lines;
-      for (int k = 0; k < 3; ++k)
-        lines[k] = metric.line(elements_[first + f], unknown, opposite[f][k]);
+      const Index part = parts_[face_starts_[unknown] + f], element = part / 8;
+      const Tetrahedron t =
+          local.order == 1 ? local.corners(element) : parts_of(local, element)[part % 8];
+      const int own =
+          (t[1] == unknown ? 1 : 0) + (t[2] == unknown ? 2 : 0) + (t[3] == unknown ? 3 : 0);
+      const Triangle opposite{t[(own + 1) % 4], t[(own + 2) % 4], t[(own + 3) % 4]};
+      const std::array<float, 6> gram = metric_.gram(element, unknown, opposite);
       for (std::size_t k = 0; k < 3; ++k) {
-        const auto squared = static_cast<float>(lines[k].squaredNorm());
+        const float squared = gram[k];
         grams_[6 * first + k * faces + f] = squared > 0 ? squared : 1;
-        grams_[6 * first + (3 + k) * faces + f] =
-            static_cast<float>(lines[(k + 1) % 3].dot(lines[(k + 2) % 3]));
-        if (squared == 0) continue;
-        Slot& slot = slot_of[opposite[f][k]];
-        if (slot == 0) {
-          neighbours_.push_back({opposite[f][k], squared});
-          slot = static_cast<Slot>(neighbours_.size() - known);
-        }
-        float& travel = neighbours_[known + slot - 1].travel;
-        travel = std::min(travel, squared);
-        slots_[3 * first + k * faces + f] = slot;
+        grams_[6 * first + (3 + k) * faces + f] = gram[3 + k];
+        if (squared > 0) see(opposite[k], squared, slot_of_[opposite[k]]);
+        slots_[3 * first + k * faces + f] = squared > 0 ? slot_of_[opposite[k]] : 0;
       }
     }
-    for (Neighbour& neighbour : std::span(neighbours_).subspan(known)) {
-      neighbour.travel = std::sqrt(neighbour.travel);
-      slot_of[neighbour.unknown] = 0;
+  }
+
+  Index room_for(std::size_t faces) const {
+    if (faces < free_.size() && !free_[faces].empty()) {
+      const Index place = free_[faces].back();
+      free_[faces].pop_back();
+      return place;
     }
+    stored_ += faces;
+    // A batch reads past a node's last face, so the arrays end with room for one.
+    grams_.resize(6 * stored_ + lanes<float>, 1);
+    slots_.resize(3 * stored_ + lanes<float>, 0);
+    return static_cast<Index>(stored_ - faces);
+  }
+
+  /// Where an unknown's faces are stored. It makes them, if it has to.
+  std::size_t place_of(Index unknown) const {
+    if (places_[unknown] == nowhere) make_faces_again(unknown);
+    return places_[unknown];
+  }
+
+  [[gnu::noinline]] void make_faces_again(Index unknown) const {
+    Slot slot = 0;
+    for (const Neighbour& neighbour : neighbours(unknown)) slot_of_[neighbour.unknown] = ++slot;
+    make_faces(unknown, [](Index, float, Slot&) {});
   }
 
   /// Copies the neighbours' times to `nearby_`. They count from the earliest, which it returns, so
@@ -221,7 +289,7 @@ class EikonalStencil {
   /// Calls use(first face, Gram matrices, values of `nearby_`, lanes that hold a face).
   void each_batch(Index unknown, const auto& use) const {
     using B = Batch<float>;
-    const std::size_t first = face_starts_[unknown], faces = face_starts_[unknown + 1] - first;
+    const std::size_t first = place_of(unknown), faces = face_count(unknown);
     static constexpr std::array<float, 16> lane{0, 1, 2,  3,  4,  5,  6,  7,
                                                 8, 9, 10, 11, 12, 13, 14, 15};
     static_assert(lanes<float> <= 16);
@@ -239,7 +307,7 @@ class EikonalStencil {
 
   /// The earliest ray through all faces, after prepare(Gram matrices, times) has changed them.
   [[nodiscard]] Ray earliest(Index unknown, const auto& prepare) const {
-    const std::size_t first = face_starts_[unknown], faces = face_starts_[unknown + 1] - first;
+    const std::size_t first = place_of(unknown), faces = face_count(unknown);
     Ray best;
     each_batch(unknown, [&](Index from, GramBatch g, Times t, const auto& /*real*/) {
       prepare(g, t);
@@ -247,7 +315,7 @@ class EikonalStencil {
       const auto times = unpacked(rays.time);
       for (std::size_t f = from; f < std::min<std::size_t>(faces, from + lanes<float>); ++f) {
         if (!(times[f - from] < best.time)) continue;
-        best = {times[f - from], elements_[first + f]};
+        best = {times[f - from], parts_[face_starts_[unknown] + f] / 8};
         for (std::size_t k = 0; k < 3; ++k) {
           const Slot slot = slots_[3 * first + k * faces + f];
           best.from[k] = slot == 0 ? unknown : neighbours(unknown)[slot - 1].unknown;
@@ -258,12 +326,18 @@ class EikonalStencil {
     return best;
   }
 
+  TravelMetric metric_;
   std::vector<std::size_t> face_starts_;  // by unknown
-  std::vector<Index> elements_;           // by face
-  std::vector<float> grams_;
-  std::vector<Slot> slots_;
+  std::vector<Index> parts_;              // by face
+  mutable std::vector<Index> places_;     // by unknown: its first face among those stored
+  mutable std::size_t stored_ = 0;        // faces, released ones included
+  mutable std::vector<float> grams_;
+  mutable std::vector<Slot> slots_;
+  mutable std::vector<std::vector<Index>> free_;  // places, by their number of faces
+  mutable std::vector<Slot> slot_of_;             // by neighbour of the unknown in hand
   std::vector<std::size_t> neighbour_starts_{0};
   std::vector<Neighbour> neighbours_;
+  std::vector<float> longest_crossings_;
   mutable std::vector<float> nearby_;  // by slot, for the unknown in hand
 };
 

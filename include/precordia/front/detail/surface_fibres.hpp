@@ -20,7 +20,7 @@ class SurfaceFibres {
     if (!rule) return;
     const Ventricles& ventricles = anatomy_of(myocardium.heart()).ventricles("rule-based fibres");
     for (Index i = 0; i < count(place_of_); ++i) {
-      const WallPoint point = ventricles.at(local.ends[i]);
+      const WallPoint point = ventricles.at(local.ancestors[i]);
       if (point.transmural() > 0 && point.transmural() < 1) continue;
       place_of_[i] = count(places_);
       Place& place = places_.emplace_back();
@@ -29,6 +29,9 @@ class SurfaceFibres {
       for (int k = 0; k < 3; ++k) place.axes.row(k) = frame[k].cast<float>();
     }
   }
+
+  /// Whether an unknown lies on a surface.
+  [[nodiscard]] bool holds(Index unknown) const { return place_of_[unknown] >= 0; }
 
   /// Whether two unknowns, owned or ghosts, lie on the same surface.
   [[nodiscard]] bool joins(Index from, Index to) const {

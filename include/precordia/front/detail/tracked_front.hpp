@@ -27,7 +27,8 @@ class TrackedFront final : public FrontDriver {
                NodeTraits traits, bool in_muscle, bool exact, Cells& cells)
       : comm_(myocardium.space().communicator()),
         in_muscle_(in_muscle),
-        solver_(TravelMetric(myocardium, speeds, in_muscle), exact),
+        solver_(TravelMetric(myocardium, speeds, in_muscle), exact,
+                EikonalStencil::Faces::on_demand),
         traits_(std::move(traits)),
         cells_(cells),
         nodes_(myocardium.space().points().size()),
@@ -59,6 +60,7 @@ class TrackedFront final : public FrontDriver {
       solve();
       changed = true;
     }
+    update_near(time);
     if (changed || !firing_.empty() || next_start_ <= time + span) select(time, span);
   }
 
@@ -103,19 +105,23 @@ class TrackedFront final : public FrontDriver {
       ++firings_;
       fire(i);
     }
+    add_reached();
   }
 
   void average(double time, Vector& vm) const override {
     const std::vector<double>& times = solver_.times();
-    for (Index i = 0; in_muscle_ && i < count(nodes_); ++i) {
-      if (std::abs(time - times[i]) > look_ahead_ / 2) continue;
+    for (const Index i : near_) {
+      if (!in_muscle_ || std::abs(time - times[i]) > look_ahead_ / 2) continue;
+      const double since = time - times[i];
+      if (std::abs(since + traits_[i].foot.lead) > solver_.stencil().longest_crossing(i) / 2)
+        continue;
       // No crossing starts before a neighbour fires, so a cell that fires by itself has none.
       double first = times[i];
       for (const auto& [j, travel] : solver_.stencil().neighbours(i))
         first = std::min(first, times[j]);
       const double crossing =
           std::min(solver_.stencil().crossing_time(i, times.data()), 2 * (times[i] - first));
-      vm[i] = traits_[i].foot.averaged(vm[i], time - times[i], crossing);
+      vm[i] = traits_[i].foot.averaged(vm[i], since, crossing);
     }
   }
 
@@ -152,7 +158,9 @@ class TrackedFront final : public FrontDriver {
       solver_.offer(i, saved[1]);
       watch(i);
     }
+    near_.clear();
     mark_stimulated(time, span);
+    update_near(time);
     select(time, span);
   }
 
@@ -169,6 +177,7 @@ class TrackedFront final : public FrontDriver {
     bool fired = false;
     bool stimulated = false;
     bool driven = false;  // its last step had a current
+    bool near = false;    // it is in `near_`
   };
 
   struct Site {
@@ -200,6 +209,7 @@ class TrackedFront final : public FrontDriver {
 
   void fire(Index i) {
     nodes_[i].fired = true;
+    solver_.release(i);
     watch(i);
   }
 
@@ -242,12 +252,34 @@ class TrackedFront final : public FrontDriver {
     }
   }
 
+  void add_reached() {
+    for (const Index i : solver_.take_reached()) {
+      if (!std::exchange(nodes_[i].near, true)) near_.push_back(i);
+    }
+  }
+
+  /// Adds the cells that have got a time, and drops those that the front has left behind.
+  void update_near(double time) {
+    add_reached();
+    // In order, they are read from memory much faster.
+    const auto unsorted = std::ranges::is_sorted_until(near_);
+    std::sort(unsorted, near_.end());
+    std::inplace_merge(near_.begin(), unsorted, near_.end());
+    std::erase_if(near_, [&](Index i) {
+      Node& node = nodes_[i];
+      const double arrival = solver_.times()[i];
+      const bool passed = node.fired && time - arrival > std::max(longest_foot, look_ahead_ / 2);
+      node.near = node.driven || (arrival < never && !passed);
+      return !node.near;
+    });
+  }
+
   /// Lists the cells that the front is near by the end of the span, and whose feet are not over.
   void select(double time, double span) {
     firing_.clear();
     next_start_ = never;
     const double hold = in_muscle_ ? look_ahead_ / 2 : 0;
-    for (Index i = 0; i < count(nodes_); ++i) {
+    for (const Index i : near_) {
       if (nodes_[i].driven) {  // it stays until its current has been turned off
         firing_.push_back(i);
         next_start_ = time;
@@ -287,7 +319,8 @@ class TrackedFront final : public FrontDriver {
   std::vector<Node> nodes_;
   std::vector<Site> sites_;
   double look_ahead_;          // ms: a node can depend on neighbours that fire after it
-  std::vector<Index> firing_;  // the cells that are held, or have a foot
+  std::vector<Index> near_;    // the cells that have a time, and are not far behind the front
+  std::vector<Index> firing_;  // those that are held, or have a foot
   double next_start_ = never;
   double firings_ = 0;
   double overtaken_ = 0;

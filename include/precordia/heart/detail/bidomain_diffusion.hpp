@@ -1,11 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <utility>
 
 #include "precordia/heart/detail/extracellular_problem.hpp"
-#include "precordia/tissue/detail/diffusion.hpp"
+#include "precordia/linalg/detail/sliced_matrix.hpp"
+#include "precordia/tissue/detail/implicit_diffusion.hpp"
 
 namespace precordia::detail {
 
@@ -17,30 +19,62 @@ namespace precordia::detail {
 /// B is the medium's matrix. If that holds a torso, this is the fully coupled heart-torso model.
 /// Conjugate gradients are preconditioned block by block: a Chebyshev polynomial for the first,
 /// which the mass matrix dominates, and the medium's multigrid cycle for the second.
+///
+/// In single precision, only every third short step solves both rows. The others solve the first,
+/// with u carried on from the last two solutions.
 template <std::floating_point Real>
 class BidomainDiffusion final : public Diffusion<Real> {
  public:
   /// `mass` includes chi and the capacitance.
   BidomainDiffusion(std::shared_ptr<ExtracellularProblem> field, SparseMatrix mass)
-      : field_(std::move(field)), mass_(std::move(mass)), size_(mass_.rows().owned()) {}
+      : field_(std::move(field)),
+        mass_(std::move(mass)),
+        size_(mass_.rows().owned()),
+        intra_(field_->intracellular()),
+        coupling_(mass_),
+        row_sums_(mass_ * Vector::Ones(size_)) {}
 
   void diffuse_implicitly(Aligned<Real>& vm, double tau) override {
-    const Medium& medium = field_->medium();
-    const SparseMatrix& intra = field_->intracellular();
-    const Communicator& comm = mass_.rows().comm();
-    if (tau != tau_) prepare(tau, size_ + medium.size);
+    if (tau != tau_) prepare(tau, size_ + field_->medium().size);
+    const double ahead = ++age_ / static_cast<double>(interval_);
+    const bool may_lag = single && solves_ >= 2 && age_ < 3 && (age_ + 1) * tau < longest_lag;
+    if (may_lag) return solve_parabolic(vm, extrapolated(ahead, size_, size_));
+    solve_both(vm, extrapolated(ahead, 0, last_.size()));
+    interval_ = std::exchange(age_, 0);
+    solves_ = std::min(solves_ + 1, 2);
+  }
 
-    Fields voltage(size_, 1);
-    std::copy_n(vm.begin(), size_, voltage.row(0));
-    const Fields source = field_->source_of(std::move(voltage));
-    Fields load = source.slice(0, size_ + medium.size);
-    load.add(source, size_);
+ private:
+  static constexpr bool single = std::same_as<Real, float>;
+  static constexpr double longest_lag = 0.151;  // ms between two solutions for u
+
+  /// Some rows of the solution, so many intervals after the last.
+  [[nodiscard]] Vector extrapolated(double ahead, Index first, Eigen::Index rows) const {
+    return (1 + ahead) * last_.segment(first, rows) - ahead * before_last_.segment(first, rows);
+  }
+
+  /// With u given, the first row is the diffusion of the intracellular potential V + u.
+  void solve_parabolic(Aligned<Real>& vm, const Vector& u) {
+    if (!parabolic_) parabolic_.emplace(mass_, field_->intracellular());
+    Aligned<Real> inside(padded<Real>(size_));
+    for (Index i = 0; i < size_; ++i) inside[i] = vm[i] + static_cast<Real>(u[i]);
+    const Aligned<Real> before = inside;
+    parabolic_->diffuse_implicitly(inside, tau_);
+    for (Index i = 0; i < size_; ++i) vm[i] += inside[i] - before[i];
+  }
+
+  void solve_both(Aligned<Real>& vm, Vector guess) {
+    const Medium& medium = field_->medium();
+    Fields load(size_ + medium.size, 1);
+    load.values().head(size_) = load.values().segment(size_, size_) = -times(intra_, vm.data());
     const auto matrix = [&](const Fields& x) {
-      const Fields potential = x.slice(size_, medium.size);
-      Fields y = (*block_ * x).slice(0, x.rows());
-      y.add(intra * potential);
-      y.add(intra * x, size_);
-      y.add(medium.matrix(potential), size_);
+      Fields y(x.rows(), 1);
+      const Vector flux = times(intra_, x.row(0));
+      y.values().head(size_) =
+          flux + times(intra_, x.row(size_)) +
+          (times(coupling_, x.row(0)) + row_sums_.cwiseProduct(x.values().head(size_))) / tau_;
+      y.values().tail(medium.size) = medium.matrix(x.slice(size_, medium.size)).values();
+      y.values().segment(size_, size_) += flux;
       return y;
     };
     const auto preconditioner = [&](const Fields& r) {
@@ -48,27 +82,43 @@ class BidomainDiffusion final : public Diffusion<Real> {
       z.add(medium.preconditioner(r.slice(size_, medium.size)), size_);
       return z;
     };
-    Fields x(Vector(2 * last_ - before_last_));
+    Fields x(std::move(guess));
     Convergence limits = medium.limits;
     // A step's error is far below that of the time discretisation. Outputs solve for u_e again.
-    if (std::same_as<Real, float>) limits.tolerance = std::min(100 * limits.tolerance, 1e-3);
-    add_solve(field_->solves,
-              conjugate_gradients(comm, matrix, preconditioner, load, x, limits, "the bidomain"));
+    if (single) limits.tolerance = std::min(300 * limits.tolerance, 3e-3);
+    add_solve(field_->solves, conjugate_gradients(mass_.rows().comm(), matrix, preconditioner, load,
+                                                  x, limits, "the bidomain"));
     for (Index i = 0; i < size_; ++i) vm[i] += static_cast<Real>(*x.row(i));
     field_->suggest(x.slice(size_, medium.size));
     before_last_ = std::exchange(last_, std::move(x.values()));
   }
 
- private:
   void prepare(double tau, Index unknowns) {
     tau_ = tau;
+    solves_ = age_ = 0;
+    interval_ = 1;
     if (last_.size() == 0) last_ = before_last_ = Vector::Zero(unknowns);
-    block_ = field_->intracellular();
-    block_->values() += mass_.values() / tau;
+    SparseMatrix block = field_->intracellular();
+    block.values() += mass_.values() / tau;
     // Scaled by the rows' absolute sums, the block's eigenvalues lie below 1.
     scale_ = Vector::Zero(size_);
-    block_->for_each([this](Index row, Index, double value) { scale_[row] += std::abs(value); });
+    block.for_each([this](Index row, Index, double value) { scale_[row] += std::abs(value); });
     scale_ = scale_.cwiseInverse();
+    block_.emplace(block);
+  }
+
+  /// Collective. See SlicedMatrix for what its product leaves out.
+  template <std::floating_point Stored, std::floating_point Given>
+  [[nodiscard]] Vector times(const SlicedMatrix<Stored>& matrix, const Given* x) const {
+    Aligned<Stored> input(matrix.length());
+    std::transform(x, x + size_, input.begin(),
+                   [](Given value) { return static_cast<Stored>(value); });
+    Vector product(matrix.size());
+    matrix.multiply(input, [&product](Index i, const auto& /*own*/, const Batch<Stored>& sum) {
+      std::ranges::copy(unpacked(sum), &product[i]);
+    });
+    product.conservativeResize(size_);
+    return product;
   }
 
   /// Chebyshev iteration on the first block, for scaled eigenvalues from `lowest` to 1.
@@ -83,7 +133,8 @@ class BidomainDiffusion final : public Diffusion<Real> {
     for (int k = 1; k < terms; ++k) {
       const double next = 1 / (2 * centre / radius - ratio);
       update = next * std::exchange(ratio, next) * update +
-               (2 * next / radius) * scale_.cwiseProduct(residual - *block_ * x);
+               (2 * next / radius) * scale_.cwiseProduct(residual - times(*block_, x.data()) -
+                                                         row_sums_.cwiseProduct(x) / tau_);
       x += update;
     }
     return x;
@@ -92,9 +143,16 @@ class BidomainDiffusion final : public Diffusion<Real> {
   std::shared_ptr<ExtracellularProblem> field_;
   SparseMatrix mass_;
   Index size_;
+  SlicedMatrix<Real> intra_;     // K_i
+  SlicedMatrix<Real> coupling_;  // M, less its row sums
+  Vector row_sums_;
   double tau_ = 0;
-  std::optional<SparseMatrix> block_;
+  std::optional<SlicedMatrix<Real>> block_;  // M / tau + K_i, less its row sums
   Vector scale_;
+  int solves_ = 0;    // of both rows with this tau, up to two
+  int age_ = 0;       // steps since the last
+  int interval_ = 1;  // steps between the last two
+  std::optional<ImplicitDiffusion<Real>> parabolic_;
   Vector last_, before_last_;
 };
 

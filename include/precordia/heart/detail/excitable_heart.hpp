@@ -57,7 +57,7 @@ class ExcitableHeart {
   [[nodiscard]] const Vector& repolarisation_times() const { return cells_->repolarisation; }
 
   [[nodiscard]] std::vector<OutputField> fields() const {
-    std::vector<OutputField> all = anatomy_;
+    std::vector<OutputField> all = anatomy_->all();
     for (OutputField& field : wave_fields(activation_times(), repolarisation_times()))
       all.push_back(std::move(field));
     return all;
@@ -66,6 +66,7 @@ class ExcitableHeart {
   /// Takes whole steps up to the time `end`, in ms.
   void advance_to(double end) {
     const FlushSubnormals guard;
+    const std::int64_t first = steps_;
     try {
       for (auto left = static_cast<std::int64_t>(std::floor(end / step_ + 1e-6)) - steps_;
            left > 0;) {
@@ -75,7 +76,7 @@ class ExcitableHeart {
         const int steps =
             strides ? static_cast<int>(std::min(left, stride_ - steps_ % stride_)) : 1;
         if (stride_ > 1) stir_driven_cells(steps);
-        strides ? take_stride(steps) : take_step();
+        strides ? take_stride(steps, steps_ == first) : take_step();
         left -= steps;
         if (steps_ % steps_between_checks < steps) check_cells();
       }
@@ -176,7 +177,7 @@ class ExcitableHeart {
     CellKinds kinds(kinetics, myocardium.regions(), settings);
     const ConductionMap conduction(myocardium, settings, scheme, kinds, !applies_stimuli_);
     speeds_ = conduction.summary();
-    anatomy_ = anatomy_fields(myocardium);
+    anatomy_.emplace(myocardium);
     field_ = make_extracellular_field(equations, myocardium, conduction);
     diffusion_ = make_diffusion(equations, myocardium, conduction, settings, scheme.lumping,
                                 stride_, kinetics.splitting, field_);
@@ -209,8 +210,11 @@ class ExcitableHeart {
     finish_step();
   }
 
-  void take_stride(int steps) {
-    cells_->begin_stride(time(), step_, steps, space_.communicator());
+  /// A checkpoint holds nothing that diffusion keeps, so the `first` stride of a call starts
+  /// afresh.
+  void take_stride(int steps, bool first) {
+    const int phase = first ? 0 : static_cast<int>(steps_ / stride_ % Strides::in_cycle);
+    cells_->begin_stride({time(), step_, steps, phase}, space_.communicator());
     for (int number = 0; number < steps; ++number) {
       drive();
       cells_->step_in_stride(number, diffusion_);
@@ -270,7 +274,7 @@ class ExcitableHeart {
   Stimulation stimulation_;
   ActivationReview activation_review_;
   SpeedSummary speeds_;
-  std::vector<OutputField> anatomy_;
+  std::optional<AnatomyFields> anatomy_;
   std::shared_ptr<ExtracellularProblem> field_;
   AnyDiffusion diffusion_;
   std::unique_ptr<Cells> cells_;

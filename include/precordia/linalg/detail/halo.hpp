@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <algorithm>
 #include <concepts>
 #include <utility>
 #include <vector>
@@ -9,6 +10,13 @@
 #include "precordia/linalg/layout.hpp"
 
 namespace precordia::detail {
+
+/// The numbers in increasing order, each once.
+inline std::vector<Index> distinct(std::vector<Index> numbers) {
+  std::ranges::sort(numbers);
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  return numbers;
+}
 
 /// The entries of other ranks that this rank reads ("ghosts"), and their exchange.
 class Halo {

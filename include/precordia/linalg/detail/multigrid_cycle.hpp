@@ -55,6 +55,8 @@ class MultigridCycle {
     Rows(const SparseMatrix& matrix, bool square)
         : halo(matrix.halo()), starts(matrix.rows().owned() + 1), upper(matrix.rows().owned()) {
       const Vector scale = square ? matrix.diagonal() : Vector::Zero(matrix.rows().owned());
+      columns.reserve(matrix.values().size());
+      values.reserve(matrix.values().size());
       matrix.for_each([&](Index row, Index column, double value) {
         if (std::abs(value) <= negligible_entry * scale[row] || (square && row == column)) return;
         ++starts[row + 1];

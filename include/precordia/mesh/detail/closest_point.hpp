@@ -57,7 +57,8 @@ class SurfaceSearch {
       Group& group = groups_[std::ilogb(radius)];
       group.radius = std::max(group.radius, radius);
       group.centres.push_back(centre);
-      group.triangles.push_back(count(corners_));
+      const Point normal = area_vector(nodes, t).normalized();
+      group.discs.push_back({normal.cast<float>(), static_cast<float>(radius), count(corners_)});
       corners_.push_back({nodes[t[0]], nodes[t[1]], nodes[t[2]]});
     }
     for (auto& [size, group] : groups_) group.tree = std::make_unique<Tree>(3, group);
@@ -79,10 +80,16 @@ class SurfaceSearch {
   struct Group;
   using Tree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, Group>,
                                                    Group, 3, std::uint32_t>;
+  /// It lies around a triangle's centroid, and holds the triangle.
+  struct Disc {
+    Eigen::Vector3f normal;
+    float radius;
+    Index triangle;
+  };
   struct Group {
     double radius = 0;
     std::vector<Point> centres;
-    std::vector<Index> triangles;
+    std::vector<Disc> discs;
     std::unique_ptr<Tree> tree;
 
     [[nodiscard]] std::size_t kdtree_get_point_count() const { return centres.size(); }
@@ -105,13 +112,20 @@ class SurfaceSearch {
       const double reach = (best.distance + group.radius) * (1 + 1e-9);
       return std::min(reach * reach, std::numeric_limits<double>::max());
     }
-    bool addPoint(double /*distance*/, std::uint32_t member) {
-      const Index triangle = group.triangles[member];
+    bool addPoint(double squared, std::uint32_t member) {
+      const auto& [normal, radius, triangle] = group.discs[member];
+      const double height = normal.cast<double>().dot(point - group.centres[member]);
+      const double beside =
+          std::max(0.0, std::sqrt(std::max(0.0, squared - height * height)) - radius);
+      // The margin is for the disc's single precision.
+      if (height * height + beside * beside > best.distance * best.distance + 1e-5 * squared)
+        return true;
       const auto& c = search.corners_[triangle];
       const Point w = closest_in_triangle(point, c);
       const Point foot = w[0] * c[0] + w[1] * c[1] + w[2] * c[2];
       const double distance = (foot - point).norm();
-      if (distance < best.distance) best = {triangle, w, foot, distance};
+      if (distance < best.distance || (distance == best.distance && triangle < best.triangle))
+        best = {triangle, w, foot, distance};
       return true;
     }
     // NOLINTEND(readability-identifier-naming)

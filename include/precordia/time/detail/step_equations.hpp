@@ -25,9 +25,10 @@ inline Assignment increment_of(CellEquations& cell, Index state, Term increment,
   return {1 + state, increment, *rows.rounding + static_cast<Index>(earlier)};
 }
 
+/// For `share`, see gate_share.
 inline std::vector<Assignment> rush_larsen_step(CellEquations& cell,
                                                 const std::vector<Index>& stiff, double dt,
-                                                const StepRows& rows) {
+                                                double share, const StepRows& rows) {
   Graph& g = cell.graph;
   make_linearly_implicit(cell, stiff, dt);
   std::vector<Assignment> step;
@@ -36,8 +37,9 @@ inline std::vector<Assignment> rush_larsen_step(CellEquations& cell,
     if (!cell.gates[i]) continue;
     const Term w = cell.state(i);
     const Term relaxed = g.scaled(-1, g.make(Op::expm1, g.scaled(-dt, cell.gates[i]->rate)));
-    new_gates[w] = g.add(w, g.multiply(g.subtract(cell.gates[i]->steady, w), relaxed));
-    step.push_back({1 + i, new_gates[w]});
+    const Term change = g.multiply(g.subtract(cell.gates[i]->steady, w), relaxed);
+    new_gates[w] = g.add(w, g.scaled(share, change));
+    step.push_back({1 + i, g.add(w, change)});
   }
   const std::vector<Term> rates = substituted(g, cell.rates(), new_gates);
   step.push_back({0, g.add(cell.voltage(), g.scaled(dt, g.subtract(cell.stimulus(), rates[0])))});

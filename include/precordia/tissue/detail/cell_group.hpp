@@ -6,7 +6,6 @@
 #include <functional>
 #include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "precordia/cell/detail/voltage_table.hpp"
@@ -128,10 +127,7 @@ class BatchedGroup final : public CellGroup<Real> {
   }
 
   void stimulate(Index cell, Real rate) override {
-    B& stimulus = blocks_[cell / width].cell.stimulus;
-    std::array<Real, width> rates = unpacked(stimulus);
-    rates[cell % width] = rate;
-    stimulus = B::load_unaligned(rates.data());
+    replace(blocks_[cell / width].cell.stimulus, cell % width, rate);
   }
 
   void step(const Step& step, Stages<Real>& stages) override {
@@ -145,11 +141,8 @@ class BatchedGroup final : public CellGroup<Real> {
     values.resize(sizeof(Block) / sizeof(B));
     double* next = values.data();
     const auto swap = [&next, lane = cell % width](B& batch) {
-      auto* const place = reinterpret_cast<std::byte*>(&batch) + lane * sizeof(Real);
-      Real held = 0;
-      std::memcpy(&held, place, sizeof(Real));
-      const auto given = static_cast<Real>(std::exchange(*next++, held));
-      std::memcpy(place, &given, sizeof(Real));
+      *next = replace(batch, lane, static_cast<Real>(*next));
+      ++next;
     };
     Block& patch = blocks_[cell / width];
     each_value(patch.cell, swap);
@@ -218,11 +211,26 @@ class BatchedGroup final : public CellGroup<Real> {
   [[gnu::flatten, gnu::noinline]] void react(const auto& update, Real* vm) {
     for (Index block = 0; block * width < stepped_; ++block) {
       Block& patch = blocks_[block];
+      // The processor's own prefetching stops at the end of each page.
+      const auto* const ahead =
+          reinterpret_cast<const std::byte*>(&blocks_[std::min(block + 2, count(blocks_) - 1)]);
+#pragma GCC unroll 64
+      for (std::size_t offset = 0; offset < sizeof(Block); offset += 64)
+        __builtin_prefetch(ahead + offset);
       patch.cell.vm = load(vm + block * width);
       update(patch, terms_);
       patch.cell.vm.store_aligned(vm + block * width);
       this->watch_for_runaway(patch.cell.vm, vm, block * width, stepped_);
     }
+  }
+
+  /// Sets one lane, and returns what it held.
+  static Real replace(B& batch, Index lane, Real value) {
+    auto* const place = reinterpret_cast<std::byte*>(&batch) + lane * sizeof(Real);
+    Real held = 0;
+    std::memcpy(&held, place, sizeof(Real));
+    std::memcpy(place, &value, sizeof(Real));
+    return held;
   }
 
   static void each_value(auto& cell, const auto& visit) {

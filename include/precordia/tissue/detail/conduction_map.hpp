@@ -157,8 +157,8 @@ class ConductionMap {
 
   void warn_of_uncertain_speeds(double share) const {
     myocardium_.space().communicator().warn(
-        text(myocardium_.heart().mesh().name, ": the speeds are uncertain, as the elements of ",
-             rounded(100 * share, 2),
+        text(anatomy_of(myocardium_.heart()).name(),
+             ": the speeds are uncertain, as the elements of ", rounded(100 * share, 2),
              "% of the tissue with given speeds are too large for diffusion to carry the front. "
              "Refine the mesh (heart.refine), or set heart.front = \"tracked\"."));
   }
@@ -167,13 +167,13 @@ class ConductionMap {
   /// between the Niederer slab's usable 0.2 mm grid and its 0.5 mm one.
   void review_resolution(int order) const {
     const Heart& heart = myocardium_.heart();
-    const double size = element_size(heart.mesh());
+    const double size = element_size(local_of(myocardium_.space()));
     const double allowed =
         3.5 * order * std::sqrt(map_of(myocardium_).healthy().series().minCoeff() / capacitance_);
     if (size <= allowed) return;
     heart.communicator().warn(
-        text(heart.mesh().name, ": is too coarse for the wave. Its edges are ", rounded(size),
-             " mm, and these conductivities need ", rounded(allowed, 2),
+        text(anatomy_of(heart).name(), ": is too coarse for the wave. Its edges are ",
+             rounded(size), " mm, and these conductivities need ", rounded(allowed, 2),
              " mm or less, so speeds will be far off. Refine it, give heart.velocity, or set "
              "heart.front = \"tracked\"."));
   }

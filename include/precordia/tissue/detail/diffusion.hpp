@@ -3,22 +3,14 @@
 #include <concepts>
 #include <functional>
 #include <memory>
-#include <span>
 #include <variant>
 
 #include "precordia/core/simd.hpp"
 #include "precordia/fem/detail/assembly.hpp"
 #include "precordia/tissue/detail/kinetics.hpp"
+#include "precordia/tissue/detail/strides.hpp"
 
 namespace precordia::detail {
-
-/// One of the steps in a stride.
-struct StrideStep {
-  double size = 0;                ///< ms
-  int number = 0;                 ///< from 0
-  int steps = 1;                  ///< in this stride
-  std::span<const Index> active;  ///< the unknowns that need every step, in the whole stride
-};
 
 /// The diffusion of Vm, dV/dt = -A V, as the cells see it. ExcitableTissue defines the two steps.
 /// This base class is a tissue with no coupling.
@@ -33,9 +25,14 @@ class Diffusion {
   /// `vm` is padded to whole batches, and may be given further room.
   virtual void diffuse_implicitly(Aligned<Real>& /*vm*/, double /*tau*/) {}
   virtual void diffuse(Aligned<Real>& vm, double dt) { diffuse_implicitly(vm, dt); }
-  /// The same, but the other unknowns need only be right at the end of the stride.
-  virtual void diffuse_in_stride(Aligned<Real>& vm, const StrideStep& step) {
-    diffuse(vm, step.size);
+  /// The same for one step of a stride, counted from 0. Unknowns that are not active need only be
+  /// right after the last.
+  virtual void diffuse_in_stride(Aligned<Real>& vm, const Stride& stride, int number) {
+    if (stride.anywhere) {
+      diffuse(vm, stride.step);
+    } else if (number + 1 == stride.steps) {
+      diffuse(vm, stride.steps * stride.step);
+    }
   }
 };
 

@@ -63,13 +63,12 @@ class ExplicitDiffusion {
     }
   }
 
-  /// Collective. `anywhere` says whether any rank has an active unknown.
-  void step_in_stride(Aligned<Real>& vm, const StrideStep& step, bool anywhere) {
-    if (!strided_) return this->step(vm);
+  /// See Diffusion::diffuse_in_stride.
+  void step_in_stride(Aligned<Real>& vm, const Stride& stride, int number) {
     vm.resize(rate_->length());
-    if (step.number == 0) strided_->begin(step.active, anywhere);
+    if (number == 0) strided_->begin(stride);
     for (int substep = 0; substep < substeps_; ++substep) {
-      strided_->step(*rate_, vm, step.number * substeps_ + substep, step.steps * substeps_);
+      strided_->step(*rate_, vm, number * substeps_ + substep, stride.steps * substeps_);
       solve_stiff_part(vm);
     }
   }
@@ -161,14 +160,12 @@ class MonodomainDiffusion final : public Diffusion<Real> {
 
   void diffuse(Aligned<Real>& vm, double dt) override {
     if (!explicit_) return diffuse_implicitly(vm, dt);
-    const auto steps = static_cast<int>(std::lround(dt / step_));
-    if (steps == 1) return explicit_->step(vm);
-    for (int n = 0; n < steps; ++n) explicit_->step_in_stride(vm, {step_, n, steps}, false);
+    for (auto n = std::lround(dt / step_); n > 0; --n) explicit_->step(vm);
   }
 
-  void diffuse_in_stride(Aligned<Real>& vm, const StrideStep& step) override {
-    if (!explicit_) return diffuse_implicitly(vm, step.size);
-    explicit_->step_in_stride(vm, step, true);
+  void diffuse_in_stride(Aligned<Real>& vm, const Stride& stride, int number) override {
+    if (!explicit_) return Diffusion<Real>::diffuse_in_stride(vm, stride, number);
+    explicit_->step_in_stride(vm, stride, number);
   }
 
  private:

@@ -38,8 +38,8 @@ class LayerGeometry {
     const Ventricles* ventricles = anatomy_of(myocardium.heart()).known_ventricles();
     present_ = true;
     if (settings.stimuli.empty()) conduction_ = settings.conduction;
-    for (const Edge& ends : local_of(myocardium.space()).ends) {
-      const WallPoint point = ventricles->at(ends);
+    for (const Ancestors& ancestors : local_of(myocardium.space()).ancestors) {
+      const WallPoint point = ventricles->at(ancestors);
       const double thickness = std::max(layer.thickness, layer.share * point.thickness);
       levels_.push_back({static_cast<float>(point.depth - thickness),
                          static_cast<float>(point.apicobasal - layer.height)});

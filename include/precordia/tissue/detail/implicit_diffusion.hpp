@@ -3,22 +3,27 @@
 #include <array>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "precordia/core/detail/text.hpp"
 #include "precordia/linalg/detail/sliced_matrix.hpp"
+#include "precordia/linalg/detail/working_set.hpp"
 #include "precordia/tissue/detail/diffusion.hpp"
 
 namespace precordia::detail {
 
 /// Implicit diffusion. It solves (M + tau K) c = -tau K V for the change c by conjugate gradients
 /// with a diagonal preconditioner, which suffices as M dominates.
+///
+/// Away from a front the last two changes predict the next well, so the iteration works only on the
+/// rows whose residual is large.
 template <std::floating_point Real>
 class ImplicitDiffusion final : public Diffusion<Real> {
  public:
   ImplicitDiffusion(const SparseMatrix& mass, SparseMatrix stiffness)
-      : mass_(mass), stiffness_(std::move(stiffness)), flux_(stiffness_) {
+      : mass_(mass), stiffness_(std::move(stiffness)), flux_(stiffness_), working_(mass) {
     for (auto* field : {&change_, &last_change_, &residual_, &direction_, &image_, &row_sums_,
-                        &inverse_diagonal_})
+                        &inverse_diagonal_, &inverse_sums_})
       field->resize(flux_.length());
     const Vector sums = mass * Vector::Ones(mass.rows().owned());
     std::ranges::copy(sums, row_sums_.begin());
@@ -43,21 +48,31 @@ class ImplicitDiffusion final : public Diffusion<Real> {
   /// The largest scaled residual, in mV, that a solve may leave at any node.
   static constexpr Real tolerance = std::same_as<Real, float> ? 5e-3 : 1e-8;
   static constexpr int max_iterations = 2000;
+  /// A set that shrinks spoils the conjugacy that a long solve needs.
+  static constexpr int shrinking_iterations = 12;
 
   void prepare(double tau) {
     tau_ = tau;
     SparseMatrix system = mass_;
     system.values() += tau * stiffness_.values();
     std::ranges::copy(system.diagonal().cwiseInverse().eval(), inverse_diagonal_.begin());
+    Vector sums = Vector::Zero(system.rows().owned());
+    system.for_each([&sums](Index row, Index, double value) { sums[row] += std::abs(value); });
+    std::ranges::copy(sums.cwiseInverse().eval(), inverse_sums_.begin());
     system_.emplace(system);
   }
 
-  /// Sums r.z over the batches that it is shown, and counts the lanes above the tolerance.
+  /// Sums r.z over the working set, to which it adds rows, and counts the lanes above the
+  /// tolerance.
   struct Progress {
     B energy = B(0);
     B unconverged = B(0);
 
-    void add(const B& residual, const B& scaled) {
+    void add(Index i, const B& residual, const B& scaled, WorkingSet& working) {
+      if (!working.has(i)) {
+        if (xsimd::all(xsimd::abs(scaled) <= B(tolerance / 3))) return;
+        working.add(i);
+      }
       energy += residual * scaled;
       unconverged += xsimd::select(xsimd::abs(scaled) <= B(tolerance), B(0), B(1));
     }
@@ -70,15 +85,16 @@ class ImplicitDiffusion final : public Diffusion<Real> {
 
   void solve() {
     const Communicator& comm = mass_.rows().comm();
+    working_.clear();
     Progress start;
     system_->multiply(change_, [&](Index i, const B& own, const B& coupling) {
       const B residual = load(&residual_[i]) - coupling - load(&row_sums_[i]) * own;
-      const B scaled = residual * load(&inverse_diagonal_[i]);
       residual.store_aligned(&residual_[i]);
-      scaled.store_aligned(&direction_[i]);
-      start.add(residual, scaled);
+      B(0).store_aligned(&direction_[i]);
+      start.add(i, residual, residual * load(&inverse_diagonal_[i]), working_);
     });
     double energy = start.total(comm)[0];
+    Real kept = 0;
     // At least one iteration is taken, or the guess's errors would pile up to the tolerance.
     for (int iteration = 0; !(energy < 1e-30); ++iteration) {
       if (iteration == max_iterations || !std::isfinite(energy)) {
@@ -86,35 +102,64 @@ class ImplicitDiffusion final : public Diffusion<Real> {
                          " iterations. Use a shorter time.step, or look for flat elements in the "
                          "heart's mesh."));
       }
-      B curvature(0);
-      system_->multiply(direction_, [&](Index i, const B& own, const B& coupling) {
-        const B image = coupling + load(&row_sums_[i]) * own;
-        image.store_aligned(&image_[i]);
-        curvature += own * image;
-      });
-      const auto length = static_cast<Real>(energy / sum(comm, lane_sum<Real>(curvature)));
-      Progress progress;
-      for (Index i = 0; i < flux_.size(); i += lanes<Real>) {
-        (load(&change_[i]) + length * load(&direction_[i])).store_aligned(&change_[i]);
-        const B residual = load(&residual_[i]) - length * load(&image_[i]);
-        residual.store_aligned(&residual_[i]);
-        progress.add(residual, residual * load(&inverse_diagonal_[i]));
-      }
-      const auto [next, unconverged] = progress.total(comm);
-      if (unconverged == 0) return;
-      const auto kept = static_cast<Real>(next / std::exchange(energy, next));
-      for (Index i = 0; i < flux_.size(); i += lanes<Real>) {
-        (load(&residual_[i]) * load(&inverse_diagonal_[i]) + kept * load(&direction_[i]))
-            .store_aligned(&direction_[i]);
-      }
+      const auto [next, unconverged] = descend(kept, iteration < shrinking_iterations).total(comm);
+      if (unconverged == 0) break;
+      kept = static_cast<Real>(next / std::exchange(energy, next));
     }
+    // For the same reason the other rows take one damped Jacobi step, which cannot diverge.
+    for (Index i = 0; i < flux_.size(); i += lanes<Real>) {
+      if (working_.has(i)) continue;
+      (load(&change_[i]) + load(&residual_[i]) * load(&inverse_sums_[i]))
+          .store_aligned(&change_[i]);
+    }
+  }
+
+  /// One iteration, whose direction keeps the given share of the last. If the working set
+  /// `shrinks`, it starts afresh from the new residual.
+  Progress descend(Real kept, bool shrinks) {
+    B slope(0), curvature(0);
+    for (Index i = 0; i < flux_.size(); i += lanes<Real>) {
+      if (!working_.has(i)) continue;
+      const B residual = load(&residual_[i]);
+      const B direction = residual * load(&inverse_diagonal_[i]) + kept * load(&direction_[i]);
+      direction.store_aligned(&direction_[i]);
+      slope += residual * direction;
+    }
+    slices_.clear();
+    system_->multiply(
+        direction_,
+        [&](Index i, const B& own, const B& coupling) {
+          const B image = coupling + load(&row_sums_[i]) * own;
+          image.store_aligned(&image_[i]);
+          curvature += own * image;
+          slices_.push_back(i);
+        },
+        [this](Index slice) { return working_.reaches(slice * lanes<Real>); });
+    std::array<double, 2> sums{lane_sum<Real>(slope), lane_sum<Real>(curvature)};
+    reduce(mass_.rows().comm(), sums, MPI_SUM);
+    const auto length = static_cast<Real>(sums[0] / sums[1]);
+    if (shrinks) working_.clear();
+    Progress progress;
+    for (const Index i : slices_) {
+      (load(&change_[i]) + length * load(&direction_[i])).store_aligned(&change_[i]);
+      const B residual = load(&residual_[i]) - length * load(&image_[i]);
+      residual.store_aligned(&residual_[i]);
+      progress.add(i, residual, residual * load(&inverse_diagonal_[i]), working_);
+    }
+    for (const Index i : slices_) {
+      if (!working_.has(i)) B(0).store_aligned(&direction_[i]);
+    }
+    return progress;
   }
 
   SparseMatrix mass_;
   SparseMatrix stiffness_;
   SlicedMatrix<Real> flux_;                   // K
   std::optional<SlicedMatrix<Real>> system_;  // M + tau K, less the row sums of M
+  WorkingSet working_;
+  std::vector<Index> slices_;  // the first rows of those that the last product reached
   double tau_ = 0;
+  Aligned<Real> inverse_sums_;  // of the absolute entries of each row
   Aligned<Real> change_, last_change_, residual_, direction_, image_, row_sums_, inverse_diagonal_;
 };
 

@@ -172,7 +172,7 @@ class InitialCells {
     const Ventricles* ventricles = kinetics.graded ? anatomy_of(heart).find_ventricles() : nullptr;
     if (kinetics.graded && ventricles == nullptr && !on_grid) {
       comm_.warn(
-          text(heart.mesh().name, ": has no ventricles for ", kinetics.name,
+          text(anatomy_of(heart).name(), ": has no ventricles for ", kinetics.name,
                " to vary across, so all its cells are those of the epicardium at mid "
                "height. ",
                kinetics.imported ? "Remove the layers and gradients of " : "Name one type in ",
@@ -187,7 +187,7 @@ class InitialCells {
     for (Index k = 0; k < cells.cols(); ++k) {
       CellSite site{.position = local.points[group.members[k]]};
       if (ventricles != nullptr) {
-        const WallPoint point = ventricles->at(local.ends[group.members[k]]);
+        const WallPoint point = ventricles->at(local.ancestors[group.members[k]]);
         site.transmural = within_layer(kinetics, placed(point.transmural()), point.transmural());
         site.apicobasal = placed(point.apicobasal);
       }

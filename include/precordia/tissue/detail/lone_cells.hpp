@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "precordia/tissue/detail/cells.hpp"
+#include "precordia/tissue/detail/grouped_cells.hpp"
 
 namespace precordia::detail {
 

@@ -3,16 +3,18 @@
 #include <algorithm>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "precordia/linalg/detail/sliced_matrix.hpp"
+#include "precordia/tissue/detail/strides.hpp"
 
 namespace precordia::detail {
 
 /// Multirate Euler steps for dV/dt = -A V. Every unknown moves in every step, but its rate is
 /// worked out again only as often as its stability needs, or in every step if it is active.
 ///
-/// The steps of a stride are halved again and again. A step's *depth* is the halving at which it
+/// A *cycle* of four strides is halved again and again. A step's *depth* is the halving at which it
 /// becomes the first of a part, and a row gets a new rate at the steps up to its own depth.
 template <std::floating_point Real>
 class StridedRates {
@@ -29,7 +31,9 @@ class StridedRates {
     constexpr double limit = 1.7;
     for (Index row = 0; row < bounds.size(); ++row) {
       Depth& depth = stable_depths_[row];
-      for (int held = steps; held > 1 && held * bounds[row] > limit; held = (held + 1) / 2) ++depth;
+      for (int held = Strides::in_cycle * steps; held > 1 && held * bounds[row] > limit;
+           held = (held + 1) / 2)
+        ++depth;
       depths_[row] = depth;
       Depth& slice = stable_slice_depths_[row / lanes<Real>];
       slice = std::max(slice, depth);
@@ -38,19 +42,22 @@ class StridedRates {
     deepest_ = static_cast<int>(maximum(comm, deepest_));
   }
 
-  /// Starts a stride. `anywhere` says whether any rank has an active unknown.
-  void begin(std::span<const Index> active, bool anywhere) {
+  /// Starts a stride.
+  void begin(const Stride& stride) {
+    const std::span<const Index> active = stride.active;
     for (const Index row : active_) depths_[row] = stable_depths_[row];
     active_.assign(active.begin(), active.end());
     slice_depths_ = stable_slice_depths_;
     for (const Index row : active) depths_[row] = slice_depths_[row / lanes<Real>] = every_step;
-    anywhere_ = anywhere;
+    // No rate is held from one stride to the next while a front could come.
+    phase_ = std::exchange(anywhere_, stride.anywhere) || stride.anywhere ? 0 : stride.phase;
   }
 
   /// Collective. Takes one of the stride's `steps`.
   void step(const SlicedMatrix<Real>& loss, Aligned<Real>& vm, int number, int steps) {
     using B = Batch<Real>;
-    const int depth = depth_of(number, steps);
+    const int depth = number == 0 ? depth_of(phase_, Strides::in_cycle)
+                                  : depth_of(1, Strides::in_cycle) + depth_of(number, steps);
     if (anywhere_ || depth <= deepest_) {
       loss.multiply(
           vm,
@@ -86,7 +93,8 @@ class StridedRates {
   std::vector<Depth> slice_depths_, stable_slice_depths_;  // the deepest in each slice
   int deepest_ = 0;                                        // of the stable ones, on any rank
   std::vector<Index> active_;
-  bool anywhere_ = false;
+  bool anywhere_ = true;
+  int phase_ = 0;
 };
 
 }  // namespace precordia::detail

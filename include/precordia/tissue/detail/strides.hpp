@@ -1,6 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <span>
+
+#include "precordia/core/geometry.hpp"
 
 namespace precordia::detail {
 
@@ -8,6 +11,7 @@ namespace precordia::detail {
 /// stimulus or a front, while its voltage changes quickly, and for StepLimits::release_time after.
 struct Strides {
   static constexpr int most_steps = 5;
+  static constexpr int in_cycle = 4;  ///< for which a quiet heart's diffusion may keep its rates
   static constexpr double longest = 0.25;     ///< ms
   static constexpr double quick_rise = 1;     ///< mV/ms: above a plateau's, below a wave's foot
   static constexpr double quick_fall = 4;     ///< mV/ms: above repolarisation
@@ -22,6 +26,16 @@ struct Strides {
   static bool is_quick(double change, double dt) {
     return change > quick_rise * dt || change < -quick_fall * dt;
   }
+};
+
+/// One stride of a heart.
+struct Stride {
+  double start = 0;  ///< ms, as is the step
+  double step = 0;
+  int steps = 1;
+  int phase = 0;  ///< its place in a cycle; 0 if nothing may be kept from the last stride
+  std::span<const Index> active;  ///< this rank's unknowns that take every step
+  bool anywhere = false;          ///< some rank has one
 };
 
 }  // namespace precordia::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <string>
 #include <utility>
@@ -29,7 +30,9 @@ class SubsteppedGroup final : public CellGroup<Real> {
 
   void step(const Step& step, Stages<Real>& stages) override {
     Relay relay(*this, stages, substeps_of(limits_, step, one_step_));
-    inner_->step({step.size / relay.substeps, step.first, step.quiet}, relay);
+    inner_->step({step.size / relay.substeps, step.first, step.quiet,
+                  std::max(1.0, step.stands_for / relay.substeps)},
+                 relay);
   }
 
   void step_only(Index cells) override {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -35,6 +37,9 @@ inline Conductivities changed_by(const Region& region, const Conductivities& bef
           region.extra ? region.extra->array() : before.extra};
 }
 
+/// Each element's fibre and sheet in single precision, which is how a model keeps them.
+using KeptFrames = std::vector<std::array<Eigen::Vector3f, 2>>;
+
 /// The fibre frame and physical conductivities of each of a rank's elements. It lives during
 /// set-up.
 class TissueMap {
@@ -45,9 +50,9 @@ class TissueMap {
       : kinds_{{checked(tissue.intra, "heart."), checked(tissue.extra, "heart.")}},
         kind_of_(local_of(space).elements.size()) {
     if (const auto* rule = std::get_if<RuleBased>(&tissue.fibres)) rule_ = *rule;
-    const auto frame_of_element = fibre_field(heart, tissue.fibres);
+    const auto frame_of_element = fibre_field(heart, local_of(space), tissue.fibres);
     frames_.reserve(kind_of_.size());
-    for (const Index element : local_of(space).elements) {
+    for (Index element = 0; element < count(kind_of_); ++element) {
       const Frame frame = frame_of_element(element);
       frames_.push_back({frame[0], frame[1]});
     }
@@ -63,6 +68,15 @@ class TissueMap {
   }
   [[nodiscard]] bool excitable(Index element) const { return conductivities(element).intra[0] > 0; }
   [[nodiscard]] const Orientation& orientation(Index element) const { return frames_[element]; }
+  [[nodiscard]] std::shared_ptr<const KeptFrames> kept_frames() const {
+    if (kept_frames_) return kept_frames_;
+    kept_frames_ = std::make_shared<KeptFrames>(frames_.size());
+    for (Index e = 0; e < count(frames_); ++e)
+      (*kept_frames_)[e] = {frames_[e].fibre.cast<float>(), frames_[e].sheet.cast<float>()};
+    return kept_frames_;
+  }
+  /// True if all elements have the healthy conductivities.
+  [[nodiscard]] bool is_uniform() const { return kinds_.size() == 1; }
   /// The rule that gave the orientations, if any did.
   [[nodiscard]] const std::optional<RuleBased>& rule() const { return rule_; }
 
@@ -97,6 +111,7 @@ class TissueMap {
   std::vector<Conductivities> kinds_;
   std::vector<Index> kind_of_;
   std::vector<Orientation> frames_;
+  mutable std::shared_ptr<KeptFrames> kept_frames_;  // once they have been asked for
   std::optional<RuleBased> rule_;
 };
 

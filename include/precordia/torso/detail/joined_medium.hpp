@@ -8,6 +8,7 @@
 
 #include "precordia/fem/detail/dirichlet.hpp"
 #include "precordia/fem/medium.hpp"
+#include "precordia/torso/detail/joined_matrix.hpp"
 #include "precordia/transfer/interface.hpp"
 
 namespace precordia::detail {
@@ -50,28 +51,14 @@ inline std::vector<TransferPatch> transfer_patches(const Surface& cavity,
 /// insensitive to the ratio of the mesh sizes.
 inline SparseMatrix penalty_coupled_matrix(const SparseMatrix& bulk, const SparseMatrix& torso,
                                            const Surface& cavity, const Interface& interface) {
-  const Layout& heart_rows = bulk.rows();
   const Layout& torso_rows = torso.rows();
-  const Layout joined(heart_rows.comm(), heart_rows.owned() + torso_rows.owned());
-  const auto from_heart = [&](Index global) {
-    return global + torso_rows.first(heart_rows.owner(global));
-  };
-  const auto from_torso = [&](Index global) {
-    return global + heart_rows.first(torso_rows.owner(global) + 1);
-  };
-
+  const JoinedLayout rows(bulk.rows(), torso_rows);
   std::vector<Entry> entries;
-  entries.reserve(bulk.values().size() + torso.values().size() +
-                  4 * interface.matrix->values().size());
-  const auto copy = [&entries](const SparseMatrix& matrix, const auto& number) {
-    std::vector<Index> numbers(matrix.rows().owned() + matrix.halo().ghosts().size());
-    for (Index i = 0; i < count(numbers); ++i) numbers[i] = number(matrix.halo().global(i));
-    matrix.for_each([&](Index row, Index column, double value) {
-      entries.push_back({numbers[row], numbers[column], value});
-    });
-  };
-  copy(bulk, from_heart);
-  copy(torso, from_torso);
+  entries.reserve(torso.values().size() + 4 * interface.matrix->values().size());
+  torso.for_each([&](Index row, Index column, double value) {
+    entries.push_back({rows.from_torso(torso_rows.first() + row),
+                       rows.from_torso(torso.halo().global(column)), value});
+  });
 
   // Where the meshes conform a patch is one node, with no spread. This keeps its penalty finite.
   constexpr double least_relative_variance = 1e-5;
@@ -87,12 +74,13 @@ inline SparseMatrix penalty_coupled_matrix(const SparseMatrix& bulk, const Spars
     const double conductance =
         diagonal[unknown - torso_rows.first()] / 2 / std::sqrt(relative_variance);
     const double penalty = conductance * std::abs(w.value) / patch.weight;
-    const Index a = from_torso(unknown);
-    const Index b = from_heart(interface.heart.unknowns[w.column]);
+    const Index a = rows.from_torso(unknown);
+    const Index b = rows.from_heart(interface.heart.unknowns[w.column]);
     entries.insert(entries.end(),
                    {{a, a, penalty}, {b, b, penalty}, {a, b, -penalty}, {b, a, -penalty}});
   }
-  return {joined, joined, entries};
+  const SparseMatrix rest(rows.all, rows.all, std::exchange(entries, {}));
+  return with_bulk(rest, bulk, rows);
 }
 
 /// A heart and a torso as one conductor, with the matrix K_i + K_e + Q' K_T Q. Q takes the heart's
@@ -116,8 +104,9 @@ inline Medium joined_medium(SparseMatrix bulk, const std::shared_ptr<const Diric
     Fields potential = *forward * x;
     potential.add(x.slice(first, others));
     Fields current = torso->stiffness() * potential;
-    Fields y = (heart * x).slice(0, x.rows());
-    y.add(*back * current);
+    Fields y(x.rows(), x.width());
+    heart.add_product(x, y);
+    back->add_product(current, y);
     current.scale(torso->free());
     y.add(current, first);
     return y;

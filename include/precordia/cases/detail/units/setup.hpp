@@ -62,7 +62,7 @@ PRECORDIA_CASES_FUNCTION Simulation::Simulation(const CaseSettings& settings, In
       review_conductivities(given.tissue, given.propagation, comm);
     if (given.model == "bidomain" || (given.model != "monodomain" && settings.output.heart > 0))
       alone->embed([&](SparseMatrix bulk) {
-        anatomy_of(anatomy).pieces().require_joined(anatomy.mesh(), {});
+        anatomy_of(anatomy).require_joined({});
         return insulated_medium(std::move(bulk), solver, settings.solver);
       });
   }

@@ -52,10 +52,14 @@ class Interpreter {
   [[nodiscard]] Index first_memory() const { return cell_.stimulus_slot() + 1 + count(derived_); }
   [[nodiscard]] Index memory_rows() const { return bdf2_ ? count(cell_.states) + 1 : 0; }
 
+  /// What a program takes from a step: its size, whether it is the first, and the gate_share.
+  using StepKey = std::tuple<double, bool, double>;
+
   template <std::floating_point Real>
-  [[nodiscard]] Programs<Real> programs(double dt, bool first) const {
+  [[nodiscard]] Programs<Real> programs(const StepKey& key) const {
+    const auto [dt, first, share] = key;
     const std::scoped_lock lock(mutex_);
-    Programs<Real>& known = std::get<Programs<Real>>(cache_[{dt, first}]);
+    Programs<Real>& known = std::get<Programs<Real>>(cache_[key]);
     if (known) return known;
     CellEquations cell = cell_;
     StepRows rows{first_memory()};
@@ -63,7 +67,7 @@ class Interpreter {
     std::vector<std::vector<Assignment>> parts;
     if (bdf2_) parts.push_back(bdf2_prediction(cell, first, rows));
     parts.push_back(bdf2_ ? bdf2_correction(cell, stiff_, first ? dt : 2 * dt / 3, rows)
-                          : rush_larsen_step(cell, stiff_, dt, rows));
+                          : rush_larsen_step(cell, stiff_, dt, share, rows));
     const auto made = std::make_shared<std::vector<Program<Real>>>();
     for (const std::vector<Assignment>& part : parts) made->emplace_back(cell.graph, part);
     return known = made;
@@ -75,7 +79,7 @@ class Interpreter {
   std::vector<Index> stiff_;
   std::vector<Term> derived_;
   mutable std::mutex mutex_;  // copies of a model share the cache
-  mutable std::map<std::pair<double, bool>, std::tuple<Programs<float>, Programs<double>>> cache_;
+  mutable std::map<StepKey, std::tuple<Programs<float>, Programs<double>>> cache_;
 };
 
 /// Cells of an Interpreter, in blocks with a row for each value.
@@ -104,10 +108,10 @@ class InterpretedGroup final : public CellGroup<Real> {
   }
 
   void step(const Step& step, Stages<Real>& stages) override {
-    const std::pair key(step.size, step.first && model_->bdf2());
+    const Interpreter::StepKey key(step.size, step.first && model_->bdf2(), gate_share(step));
     if (!programs_ || key != key_) {
       key_ = key;
-      programs_ = model_->programs<Real>(key.first, key.second);
+      programs_ = model_->programs<Real>(key);
       workspaces_.clear();
       for (const Program<Real>& program : *programs_) workspaces_.push_back(program.workspace());
     }
@@ -207,7 +211,7 @@ class InterpretedGroup final : public CellGroup<Real> {
   Aligned<Real> values_;
   std::vector<Index> named_rows_;  // those of state()
   std::vector<std::string> names_;
-  std::pair<double, bool> key_;  // of programs_
+  Interpreter::StepKey key_;  // of programs_
   Interpreter::Programs<Real> programs_;
   std::vector<Aligned<Real>> workspaces_;
 };

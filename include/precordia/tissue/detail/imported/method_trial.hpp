@@ -99,7 +99,7 @@ class MethodTrial {
     const bool quiet = conditions_.release_time && steps_ % stride == 0 &&
                        time() > last_upstroke_ + *conditions_.release_time;
     const double length = (quiet ? stride : 1) * protocol.step;
-    cells_.advance({length, steps_ == 0, quiet},
+    cells_.advance({length, steps_ == 0, quiet, quiet ? stride : 1.0},
                    protocol.amplitude * protocol.pulse().on_fraction(time(), length));
     steps_ += quiet ? stride : 1;
     quick_ = false;

@@ -1,0 +1,159 @@
+#include <algorithm>
+#include <random>
+
+#include "precordia/cell/ttp06.hpp"
+#include "precordia/heart/bidomain.hpp"
+#include "precordia/heart/monodomain.hpp"
+#include "precordia/time/bdf2_imex.hpp"
+#include "support/catch.hpp"
+#include "support/fields.hpp"
+#include "support/jittered.hpp"
+#include "support/ranks.hpp"
+#include "support/waves.hpp"
+
+namespace shortcuts_test {
+using namespace precordia;
+using detail::count;
+
+/// What a run on one rank shows, by node number.
+struct Record {
+  std::vector<std::vector<double>> upstrokes, recoveries;  // ms
+  Vector moments;  // of Vm about the middle, in x and y, each ms: what two far leads read
+};
+
+template <class Model>
+Record record(const Heart& heart, const typename Model::Params& params, int end) {
+  Model model(heart, params);
+  const std::vector<Point>& nodes = heart.mesh().nodes;
+  const Point middle = (nodes.front() + nodes.back()) / 2;
+  Record all{.moments = Vector::Zero(Eigen::Index{2} * end)};
+  all.upstrokes.resize(nodes.size());
+  all.recoveries.resize(nodes.size());
+  Vector last = model.space().gather(model.vm());
+  for (Eigen::Index time = 0; time < end; ++time) {
+    const auto start = static_cast<double>(time);
+    model.advance_to(start + 1);
+    const Vector now = model.space().gather(model.vm());
+    for (Index i = 0; i < count(nodes); ++i) {
+      const auto crossing = [&](double level) {
+        return start + (level - last[i]) / (now[i] - last[i]);
+      };
+      if (last[i] < -30 && now[i] >= -30) all.upstrokes[i].push_back(crossing(-30));
+      if (last[i] > -70 && now[i] <= -70 && all.upstrokes[i].size() > all.recoveries[i].size())
+        all.recoveries[i].push_back(crossing(-70));
+      all.moments.segment<2>(2 * time) += (nodes[i] - middle).head<2>() * (now[i] + 85);
+    }
+    last = now;
+  }
+  return all;
+}
+
+double quantile(std::vector<double> values, double share) {
+  std::ranges::sort(values);
+  return values.at(static_cast<std::size_t>(share * count(values)));
+}
+
+TEST_CASE("the shortcuts hold in a spiral wave, where the heart is never quiet", "[shortcuts]") {
+  using Model = Monodomain<Ttp06>;
+  const Heart sheet(slab({81, 81, 3}, 3), {}, World());
+  Model::Params params{
+      .tissue = {.fibres = Orientation{}},
+      .propagation = {.velocity = Velocity{0.3, 0.3, 0.3},
+                      .stimuli = {planar_stimulus(),
+                                  {.zone = {.box = Box{{0, 0, 0}, {40, 40, 3}}}, .start = 420}}},
+      .cell = {Ttp06::Type::epi}};
+  const Record fast = record<Model>(sheet, params, 1050);
+  params.propagation.exact = true;
+  const Record exact = record<Model>(sheet, params, 1050);
+  std::vector<double> activations, durations;
+  Index beats = 0;
+  for (Index i = 0; i < count(exact.upstrokes); ++i) {
+    beats += count(exact.upstrokes[i]);
+    for (Index k = 0; k < std::min(count(fast.upstrokes[i]), count(exact.upstrokes[i])); ++k) {
+      const double late = fast.upstrokes[i][k] - exact.upstrokes[i][k];
+      activations.push_back(std::abs(late));
+      if (k < std::min(count(fast.recoveries[i]), count(exact.recoveries[i])))
+        durations.push_back(std::abs(fast.recoveries[i][k] - exact.recoveries[i][k] - late));
+    }
+  }
+  CHECK(beats > 3.5 * count(exact.upstrokes));
+  CHECK(count(activations) > 0.995 * beats);
+  // At the spiral's tip, any difference decides whether a cell fires now or some ms later.
+  CHECK(quantile(activations, 0.99) < 1);
+  CHECK(quantile(durations, 0.99) < 1);
+  CHECK(relative_difference(fast.moments, exact.moments) < 0.01);
+}
+
+template <class Model>
+typename Model::Params oblique_wave() {
+  return {.tissue = {.fibres = Orientation{{1, 0.5, 0}},
+                     .intra = {0.17, 0.04, 0.04},
+                     .extra = {0.3, 0.24, 0.24}},
+          .propagation = {.velocity = std::nullopt,
+                          .stimuli = {{.zone = {.box = Box{{0, 0, 0}, {1.2, 1.2, 9}}}}}},
+          .cell = {Ttp06::Type::epi}};
+}
+
+using Explicit = Monodomain<Ttp06>;
+using Implicit = Monodomain<Ttp06, Bdf2Imex>;
+
+TEMPLATE_TEST_CASE("a front that diffusion carries keeps its times under the shortcuts",
+                   "[shortcuts][mpi]", Explicit, Implicit, Bidomain<Ttp06>) {
+  const Heart heart(jittered_slab({8, 3, 0.5}, 0.25), {}, World());
+  auto params = oblique_wave<TestType>();
+  TestType fast(heart, params);
+  params.propagation.exact = true;
+  TestType exact(heart, params);
+  fast.advance_to(35);
+  exact.advance_to(35);
+  const auto whole = [&fast](const Vector& field) { return fast.space().gather(field); };
+  CHECK(whole(exact.activation_times()).minCoeff() > 0);
+  CHECK(whole(fast.activation_times() - exact.activation_times()).cwiseAbs().maxCoeff() < 0.15);
+  CHECK(whole(fast.vm() - exact.vm()).cwiseAbs().maxCoeff() < 0.3);
+}
+
+TEST_CASE("the steps that a cell takes do not depend on the ranks", "[shortcuts][mpi]") {
+  const Mesh mesh = jittered_slab({8, 3, 0.5}, 0.25);
+  const auto after_wave = [&](const Communicator& comm) {
+    Explicit model(Heart(mesh, {}, comm), oblique_wave<Explicit>());
+    model.advance_to(60);
+    return model.space().gather(model.vm());
+  };
+  const Vector alone = after_wave(Communicator(MPI_COMM_SELF));
+  CHECK(alone.minCoeff() > 0);
+  CHECK((after_wave(World()) - alone).cwiseAbs().maxCoeff() < 2e-3);
+}
+
+TEST_CASE("rows that keep their rates for different times stay stable", "[shortcuts][mpi]") {
+  const unsigned seed = GENERATE(1U, 2U, 3U);
+  const World world;
+  Mesh mesh = jittered_slab({8, 3, 3}, 0.5, seed);
+  for (Point& node : mesh.nodes) node.x() = node.x() * (node.x() + 0.5) / 4;  // graded tenfold
+  const Space space(mesh, 1, world);
+  const detail::DiffusionProblem problem{
+      space,
+      [](Index) {
+        return detail::Tensor{{0.15, 0.02, 0.01}, Point(1, 2, 2) / 3, Point(2, 1, -2) / 3};
+      },
+      [](Index) { return detail::ElementMass{1}; },
+      true,
+      0.05,
+      5};
+  detail::MonodomainDiffusion<float> strided(problem), plain(problem);
+  const Index size = count(space.points());
+  detail::Aligned<float> vm(detail::padded<float>(size));
+  for (Index i = 0; i < size; ++i) {
+    std::mt19937 random(seed + space.node_numbers()[i]);
+    vm[i] = static_cast<float>(random() % 101) / 50 + static_cast<float>(space.points()[i].x());
+  }
+  detail::Aligned<float> wanted = vm;
+  for (int n = 0; n < 400; ++n) {
+    for (int k = 0; k < 5; ++k) strided.diffuse_in_stride(vm, {0, 0.05, 5, n % 4}, k);
+    plain.diffuse(wanted, 0.25);
+  }
+  double largest = 0;
+  for (Index i = 0; i < size; ++i) largest = std::max<double>(largest, std::abs(vm[i] - wanted[i]));
+  CHECK(largest < 0.05);  // of a field that spans 19, and whose noise spanned 2
+}
+
+}  // namespace shortcuts_test
