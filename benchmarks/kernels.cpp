@@ -13,6 +13,7 @@
 #include "precordia/time/bdf2_imex.hpp"
 #include "precordia/time/rush_larsen.hpp"
 #include "precordia/time/single_cell.hpp"
+#include "precordia/tissue/detail/explicit_diffusion.hpp"
 #include "precordia/tissue/detail/grouped_cells.hpp"
 #include "precordia/torso/one_way.hpp"
 #include "precordia/transfer/l2.hpp"
@@ -81,6 +82,74 @@ void cell_simd(benchmark::State& state) {
   measure(state, size, [&] { cells->step(0, {0.05, false}, none); });
 }
 
+/// For each cell and step. The argument is the percentage of cells that are active.
+void cell_stride(benchmark::State& state) {
+  constexpr Index size = 60000;
+  const detail::Kinetics kinetics = detail::make_kinetics<Ttp06, RushLarsen>({});
+  const auto cells = detail::make_cells(kinetics, kinetics.cell_at({}).replicate(1, size), false);
+  const detail::AnyDiffusion none = detail::diffusion_in_precision<detail::Diffusion>(false);
+  const Communicator alone(MPI_COMM_SELF);
+  const detail::FlushSubnormals guard;
+  cells->allow_strides();
+  for (Index i = 0; i < size / 100 * state.range(0); ++i) cells->stir(i, 0);
+  measure(state, 5.0 * size, [&] {
+    cells->begin_stride({0, 0.05, 5}, alone);
+    for (int number = 0; number < 5; ++number) cells->step_in_stride(number, none);
+  });
+}
+
+/// With a stable step of twenty times the nominal one, as on a heart's mesh of 1 mm.
+detail::DiffusionProblem coarse_diffusion(int order) {
+  return {Space(slab(Point::Constant(66), order), order, Communicator(MPI_COMM_SELF)),
+          [](Index e) {
+            detail::Tensor tensor = oblique(e);
+            tensor.values /= 90;
+            return tensor;
+          },
+          [order](Index) { return detail::ElementMass{order == 1 ? 1.0 : 0.0}; },
+          order == 1,
+          0.05,
+          5};
+}
+
+/// For each row and step. The argument is 1 if some cell is active, and 0 if the heart is quiet.
+void diffusion_stride(benchmark::State& state) {
+  const detail::DiffusionProblem problem = coarse_diffusion(1);
+  detail::MonodomainDiffusion<float> diffusion(problem);
+  detail::Aligned<float> vm(detail::padded<float>(problem.space.size()), 1);
+  measure(state, 20.0 * problem.space.size(), [&] {
+    for (int n = 0; n < 20; ++n)
+      diffusion.diffuse_in_stride(vm, {0, 0.05, 5, n / 5, true, {}, state.range(0) > 0}, n % 5);
+  });
+}
+
+/// For each P2 unknown and step, while a plane front of 100 mV sweeps the block.
+void diffusion_implicit(benchmark::State& state) {
+  const detail::DiffusionProblem problem = coarse_diffusion(2);
+  detail::MonodomainDiffusion<float> diffusion(problem);
+  const auto points = problem.space.points();
+  detail::Aligned<float> vm(detail::padded<float>(count(points)));
+  const detail::FlushSubnormals guard;
+  double front = 20;
+  measure(state, count(points), [&] {
+    front = front < 50 ? front + 0.03 : 20;
+    for (Index i = 0; i < count(points); ++i)
+      vm[i] = static_cast<float>(std::clamp(200 * (front - points[i].x()), 0.0, 100.0));
+    diffusion.diffuse_implicitly(vm, 0.033);
+  });
+}
+
+/// For each node, with the voltages at rest.
+void wave_times(benchmark::State& state) {
+  constexpr Index size = 300000;
+  const detail::Aligned<float> vm(size, -85);
+  detail::WaveEvents events{Vector::Constant(size, -1), Vector::Constant(size, -1)};
+  detail::WaveTimes<float> times(vm, events);
+  times.watch(0, -100, 0);
+  std::vector<Index> quick;
+  measure(state, size, [&] { times.record(vm, 0, 0.25, &quick); });
+}
+
 void product_scalar_baseline(benchmark::State& state) {
   const detail::SparseMatrix matrix = detail::stiffness_matrix(cube(66), oblique);
   const Fields x(matrix.rows().size(), 1);
@@ -113,6 +182,13 @@ void assembly(benchmark::State& state) {
   const Space space = cube(40);
   measure(state, detail::local_of(space).element_count,
           [&] { benchmark::DoNotOptimize(detail::stiffness_matrix(space, oblique)); });
+}
+
+/// For each node of the mesh that two refinements give.
+void refinement(benchmark::State& state) {
+  const Heart heart = Heart(slab({1, 1, 1}, 1.0 / 16), {}, Communicator(MPI_COMM_SELF)).refined(2);
+  measure(state, 65 * 65 * 65,
+          [&] { benchmark::DoNotOptimize(detail::anatomy_of(heart).space(1)); });
 }
 
 /// A block of 300,763 nodes, 1 mm apart, whose fibres turn from one side to the other.
@@ -215,10 +291,15 @@ BENCHMARK(cell_scalar_baseline);
 BENCHMARK(cell_simd<RushLarsen, true>)->Name("cell_exact");
 BENCHMARK(cell_simd<RushLarsen, false>)->Name("cell_fast");
 BENCHMARK(cell_simd<Bdf2Imex, false>)->Name("cell_fast_bdf2");
+BENCHMARK(cell_stride)->Arg(0)->Arg(20);
+BENCHMARK(wave_times);
+BENCHMARK(diffusion_stride)->Arg(0)->Arg(1);
+BENCHMARK(diffusion_implicit);
 BENCHMARK(product_scalar_baseline);
 BENCHMARK(product_sliced);
 BENCHMARK(assembly_triplet_baseline);
 BENCHMARK(assembly);
+BENCHMARK(refinement);
 BENCHMARK(eikonal_solve)->MinTime(3);
 BENCHMARK(eikonal_with_setup)->MinTime(3);
 BENCHMARK(transfer_brute_force_baseline);

@@ -14,6 +14,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ BEAT = REFERENCE / "cases" / "subject_beat.toml"
 QRS = REFERENCE / "cases" / "subject_qrs.toml"
 MEASURED = REFERENCE / "data" / "subject" / "measured_ecg.csv"
 ACCURATE = ROOT / "examples" / "cases" / "niederer_accurate.toml"
+SPIRAL = ROOT / "examples" / "cases" / "spiral.toml"
 SCRATCH = tempfile.TemporaryDirectory()
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1")
 
@@ -69,7 +71,11 @@ class Run:
 
     def maps(self, times: range) -> np.ndarray:
         with h5py.File(self.folder / "bspm.h5") as file:
-            return np.array([frame["potential"][:, 0] for time in times for frame in file["frames"].values() if frame["time"][0, 0] == time])
+            return np.array([frame["potential"][:, 0] for wanted in times for frame in file["frames"].values() if frame["time"][0, 0] == wanted])
+
+    def voltages(self) -> np.ndarray:
+        with h5py.File(self.folder / "heart.h5") as file:
+            return np.array([frame["vm"][:, 0] for frame in sorted(file["frames"].values(), key=lambda frame: frame["time"][0, 0])])
 
     def field(self, name: str) -> np.ndarray:
         with h5py.File(self.folder / "heart.h5") as file:
@@ -83,14 +89,40 @@ def yardstick() -> float:
 
 def slab() -> None:
     """Best by best, alternating with the yardstick."""
-    cases = {"default": [SLAB], "bdf2": [SLAB, "time.integrator=bdf2"], "accurate": [ACCURATE]}
+    cases = {"default": [SLAB], "bdf2": [SLAB, "time.integrator=bdf2"], "accurate": [ACCURATE], "bidomain": [SLAB, "heart.model=bidomain"]}
     rounds = [(yardstick(), {name: Run(*case) for name, case in cases.items()}) for _ in range(2)]
+    rounds += [(yardstick(), {"default": Run(SLAB)}) for _ in range(6)]
     unit = min(s for s, _ in rounds)
     print(f"S = {unit * 1e9:.0f} ns")
-    best = {name: min((runs[name] for _, runs in rounds), key=lambda run: run.loop) for name in cases}
-    best["bidomain"] = Run(SLAB, "heart.model=bidomain")
-    for name, run in best.items():
+    for name in cases:
+        run = min((runs[name] for _, runs in rounds if name in runs), key=lambda run: run.loop)
         print(f"{name}: {run.each / unit:.3f} S a node and step, {run.loop / unit:.2g} S in all, {run.probes()}")
+    print("exact:", Run(SLAB, "solver.exact=true", ranks=2).probes())
+
+
+def crossings(voltages: np.ndarray, level: float, sign: int) -> list[np.ndarray]:
+    """For each node, the times at which it passes a level in one direction, in samples."""
+    found = []
+    for above in (sign * (voltages - level)).T:
+        before = np.nonzero((above[:-1] < 0) & (above[1:] >= 0))[0]
+        found.append(before + above[before] / (above[before] - above[before + 1]))
+    return found
+
+
+def spiral() -> None:
+    """The cost and the errors of the shortcuts in re-entry."""
+    rounds = [(yardstick(), Run(SPIRAL, "output.heart=0")) for _ in range(2)]
+    print(f"{rounds[0][1].nodes} nodes: {min(run.each for _, run in rounds) / min(s for s, _ in rounds):.3f} S a node and step")
+    fast, exact = (Run(SPIRAL, "output.heart=1", f"solver.exact={flag}", ranks=2).voltages() for flag in ("false", "true"))
+    side = round((exact.shape[1] / 2) ** 0.5)
+    places = np.column_stack(np.unravel_index(np.arange(exact.shape[1]), (2, side, side))[1:]) - (side - 1) / 2
+    print(f"two far leads: {rmse(fast @ places, exact @ places):.2%}")
+    times = [(crossings(v, -30, 1), crossings(v, -70, -1)) for v in (fast, exact)]
+    for beat_number in range(4):
+        errors = np.array([(a[beat_number] - b[beat_number], c[beat_number] - a[beat_number] - d[beat_number] + b[beat_number])
+                           for a, c, b, d in zip(*times[0], *times[1]) if min(map(len, (a, b, c, d))) > beat_number])
+        print(f"beat {beat_number + 1}, activation and duration: medians {np.median(abs(errors), axis=0).round(2)}, "
+              f"99% within {np.quantile(abs(errors), 0.99, axis=0).round(2)} ms")
 
 
 def cellml() -> None:
@@ -106,14 +138,34 @@ def cellml() -> None:
               f"{total[name]:.2f} s in all, {total[name] / total['built-in']:.2f} times; {run.probes()}")
 
 
+def whole_run(*settings: str, rounds: int = 2) -> tuple[Run, float, float]:
+    """The best run of the beat without maps, its seconds from start to exit, and S."""
+    timed = []
+    for _ in range(rounds):
+        unit, start = yardstick(), time.monotonic()
+        timed.append((Run(BEAT, "output.maps=0", *settings), time.monotonic() - start, unit))
+    return *min(timed, key=lambda entry: entry[1])[:2], min(unit for *_, unit in timed)
+
+
 def beat() -> None:
-    unit = yardstick()
-    alone = Run(BEAT, "output.maps=0")
-    print(f"S = {unit * 1e9:.0f} ns; ECG only: {alone.each / unit:.3f} S, {alone.loop:.1f} s; set-up {alone.setup / unit:.2g} S, {alone.setup:.1f} s")
-    mapped = Run(BEAT, "output.maps=1")
-    print(f"a map every ms: {mapped.total / alone.total:.2f} times the whole run; transfer {mapped.summary['seconds']['transfer'] / mapped.total:.2%}")
+    _, seconds, unit = whole_run("heart.model=eikonal", "heart.refine=0", rounds=3)
+    print(f"S = {unit * 1e9:.0f} ns; eikonal at refine 0: {seconds:.1f} s, {seconds / unit:.2g} S")
+    alone, seconds, unit = whole_run()
+    print(f"S = {unit * 1e9:.0f} ns; {seconds:.1f} s, {seconds / unit:.2g} S, {alone.memory:.0f} MB; {alone.each / unit:.3f} S a node and step; {alone.summary['seconds']}")
     two = Run(BEAT, "output.maps=0", ranks=2)
     print(f"two ranks: {alone.total / two.total:.2f} times as fast ({alone.loop / two.loop:.2f} without set-up), ECG differs by {two.rmse(alone):.4%}")
+
+
+def maps() -> None:
+    alone, mapped = (Run(BEAT, f"output.maps={every}") for every in (0, 1))
+    print(f"a map every ms: {mapped.total / alone.total:.2f} times the whole run; transfer {mapped.summary['seconds']['transfer'] / mapped.total:.2%}")
+
+
+def balance() -> None:
+    """A wave from one site, which stays on one side of the heart."""
+    paced = ("output.maps=0", "stimulus=[{centre=[69.1,27.1,-30],radius=4}]", "time.end=60")
+    one, two = (Run(BEAT, *paced, ranks=number) for number in (1, 2))
+    print(f"two ranks: {one.loop / two.loop:.2f} times as fast without set-up; seconds in cells, by rank: {two.summary['by_rank']['cells_seconds']}")
 
 
 def shortcuts() -> None:
@@ -136,17 +188,18 @@ def models() -> None:
 
 
 def size() -> None:
-    for spacing in (0.2, 0.0909):
-        run = Run(SLAB, f"heart.spacing={spacing}", "time.step=0.01", "time.end=5")
-        print(f"{run.nodes} nodes: {run.each * 1e9:.1f} ns a node and step; set-up {run.setup / run.nodes * 1e6:.1f} us and {run.memory / run.nodes * 1e3:.2f} kB a node")
+    runs = [Run(BEAT, "output.maps=0", "time.end=120", f"heart.refine={level}") for level in (1, 2)]
+    for run in runs:
+        print(f"{run.nodes} nodes: {run.each * 1e9:.1f} ns a node and step; set-up {run.setup:.0f} s; {run.memory:.0f} MB, {run.memory * 2**20 / run.nodes / 1e3:.2f} kB a node")
+    print(f"refine 2 over refine 1: {runs[1].each / runs[0].each:.2f}")
 
 
 def ranks() -> None:
-    for number in (2, 4, 8):
-        summary = Run(BEAT, "output.maps=0", "time.end=1", "torso.lead_fields=always", ranks=number).summary
+    for level, number in ((1, 2), (1, 4), (1, 8), (2, 8)):
+        summary = Run(BEAT, "output.maps=0", "time.end=40", f"heart.refine={level}", ranks=number).summary
         nodes, halo, memory = (np.array(summary["by_rank"][key]) for key in ("heart_dofs", "heart_halo", "peak_memory_mb"))
-        print(f"{number} ranks: largest load {nodes.max() / nodes.mean():.3f}, halo {halo.min()} to {halo.max()} ({halo.max() / nodes.mean():.1%}), "
-              f"{summary['heart_solves']['iterations']} AMG iterations, {memory.min():.0f} to {memory.max():.0f} MB")
+        print(f"refine {level}, {number} ranks: largest load {nodes.max() / nodes.mean():.3f}, halo {halo.min()} to {halo.max()} ({halo.max() / nodes.mean():.1%}), "
+              f"{summary['heart_solves']} multigrid, {memory.max():.0f} MB on a rank, {memory.sum():.0f} MB in all", flush=True)
 
 
 def paper() -> None:
@@ -158,7 +211,7 @@ def paper() -> None:
 
 def paper_p2() -> None:
     run = Run(QRS, "heart.order=2", ranks=2)
-    print(f"subject_qrs in P2: {run.nodes} unknowns, {run.total:.0f} s, {run.memory:.0f} MB")
+    print(f"subject_qrs in P2: {run.nodes} unknowns, {run.total:.0f} s, {run.memory:.0f} MB; S = {yardstick() * 1e9:.0f} ns; {run.summary['seconds']}")
 
 
 def pacing() -> None:
@@ -352,7 +405,7 @@ def kernels() -> None:
 
 
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (kernels, slab, cellml, beat, shortcuts, models, size, ranks, paper, invariance, resolution, meshes, hearts, generic, images, fits, pacing, convergence, paper_p2)}
+    sections = {f.__name__: f for f in (kernels, slab, spiral, cellml, beat, maps, balance, shortcuts, models, size, ranks, paper, invariance, resolution, meshes, hearts, generic, images, fits, pacing, convergence, paper_p2)}
     for section in sys.argv[2:] or sections:
         print(f"== {section}", flush=True)
         sections[section]()

@@ -124,6 +124,20 @@ TEST_CASE("the steps that a cell takes do not depend on the ranks", "[shortcuts]
   CHECK((after_wave(World()) - alone).cwiseAbs().maxCoeff() < 2e-3);
 }
 
+TEST_CASE("a run resumes in the middle of a wave as if it had not stopped", "[shortcuts][mpi]") {
+  const Heart heart(jittered_slab({4, 1, 0.25}, 0.25), {}, World());  // under 64 nodes on a rank
+  auto params = oblique_wave<Explicit>();
+  params.propagation.exact = GENERATE(false, true);
+  const double stop = GENERATE(0.1, 3.0, 4.15);
+  Explicit whole(heart, params), resumed(heart, params);
+  whole.advance_to(stop);
+  resumed.restore(whole.time(), whole.state());
+  whole.advance_to(25);
+  resumed.advance_to(25);
+  CHECK(whole.vm().minCoeff() > 0);
+  CHECK(whole.vm() == resumed.vm());
+}
+
 TEST_CASE("rows that keep their rates for different times stay stable", "[shortcuts][mpi]") {
   const unsigned seed = GENERATE(1U, 2U, 3U);
   const World world;

@@ -19,7 +19,7 @@ enum class Mass { consistent, blended, lumped };
 struct Step {
   double size = 0;        ///< ms; constant for an integrator that has memory
   bool first = false;     ///< there is no earlier step to look back on
-  bool quiet = false;     ///< no cell is in its upstroke, or releases calcium
+  bool quiet = false;     ///< none of these cells is in its upstroke, or releases calcium
   double stands_for = 1;  ///< so many of the run's own steps, in a stride
 };
 
@@ -75,7 +75,7 @@ struct TissueArchetype {
 
 /// The time-integrator role. `order` is its order of convergence, `mass` the mass matrix that it
 /// uses for linear elements unless told otherwise, and memory(n) the number of values that it keeps
-/// for a cell of n states.
+/// for a cell of n states. Which stages a step has, and their order, may not depend on its size.
 template <class I>
 concept TimeIntegrator = requires {
   { I::name } -> std::convertible_to<std::string_view>;

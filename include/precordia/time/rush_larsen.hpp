@@ -50,13 +50,15 @@ struct RushLarsen {
     using namespace math;
     if constexpr (std::same_as<T, detail::Batch<float>>) {
       // Most gates are slow, and their series is within 1e-5 after four terms.
-      if (xsimd::all(x < T(0.18))) return x - x * x * (1.0 / 2 - x * (1.0 / 6 - x * (1.0 / 24)));
+      const auto slow = x < T(0.18);
+      const T series = x - x * x * (1.0 / 2 - x * (1.0 / 6 - x * (1.0 / 24)));
+      if (xsimd::all(slow)) return series;
       // A series for exp(x / 4) - 1, doubled twice; the result is within 2e-5 of the true one.
       const T y = 0.25 * min(x, T(40));
       T grown = y + y * y * (1.0 / 2 + y * (1.0 / 6 + y * (1.0 / 24 + y * (1.0 / 110))));
       grown *= 2 + grown;
       grown *= 2 + grown;
-      return grown / (1 + grown);
+      return select(slow, series, grown / (1 + grown));
     } else {
       return -expm1(-x);
     }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "precordia/anatomy/heart.hpp"
+#include "precordia/transfer/barycentric.hpp"
 #include "precordia/transfer/detail/shared_search.hpp"
 #include "precordia/transfer/interface_transfer.hpp"
 
@@ -111,7 +112,11 @@ Interface make_interface(const Transfer& transfer, const Heart& heart, const Spa
   Interface interface{.heart = heart_space.boundary()};
   for (Point& node : interface.heart.nodes) node = heart.placement()(node);
   interface.gap = checked_gap(heart, heart_space.boundary(), interface.heart, cavity);
-  interface.weights = transfer.weights(interface.heart, cavity, comm);
+  if constexpr (std::same_as<Transfer, Barycentric>) {
+    interface.weights = barycentric_weights(interface.heart, cavity, comm);
+  } else {
+    interface.weights = transfer.weights(interface.heart, cavity, comm);
+  }
 
   const Layout& rows = local_of(torso_space).layout();
   std::vector<Entry> mine;

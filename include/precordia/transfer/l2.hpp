@@ -23,7 +23,7 @@ struct L2 {
 
   [[nodiscard]] static std::vector<Entry> weights(const Surface& heart, const Surface& cavity,
                                                   const Communicator& comm) {
-    std::vector<Entry> samples = Barycentric::weights(heart, cavity, comm);
+    std::vector<Entry> samples = detail::barycentric_weights(heart, cavity, comm);
     if (matching(heart, cavity, samples)) return samples;
 
     std::vector<Entry> entries = detail::gather_all(comm, own_integrals(heart, cavity, comm));

@@ -115,6 +115,7 @@ inline Json costs_of(const Simulation& simulation, const Timings& spent, double 
           {"by_rank",
            {{"heart_dofs", counts(space.points().size())},
             {"heart_halo", counts(local_of(space).pattern->halo.ghosts().size())},
+            {"cells_seconds", by_rank(spent.cells)},
             {"peak_memory_mb", by_rank(peak_memory_mb())}}},
           {"heart_solves",
            {{"count", simulation.heart().solves().count},

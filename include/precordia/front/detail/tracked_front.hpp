@@ -264,7 +264,9 @@ class TrackedFront final : public FrontDriver {
     // In order, they are read from memory much faster.
     const auto unsorted = std::ranges::is_sorted_until(near_);
     std::sort(unsorted, near_.end());
-    std::inplace_merge(near_.begin(), unsorted, near_.end());
+    std::vector<Index> merged(near_.size());
+    std::merge(near_.begin(), unsorted, unsorted, near_.end(), merged.begin());
+    near_ = std::move(merged);
     std::erase_if(near_, [&](Index i) {
       Node& node = nodes_[i];
       const double arrival = solver_.times()[i];

@@ -34,19 +34,23 @@ class BidomainDiffusion final : public Diffusion<Real> {
         coupling_(mass_),
         row_sums_(mass_ * Vector::Ones(size_)) {}
 
-  void diffuse_implicitly(Aligned<Real>& vm, double tau) override {
+  void diffuse(Aligned<Real>& vm, double dt) override { advance(vm, dt, dt); }
+  /// In BDF2, tau is two thirds of the step.
+  void diffuse_implicitly(Aligned<Real>& vm, double tau) override { advance(vm, tau, 1.5 * tau); }
+
+ private:
+  static constexpr bool single = std::same_as<Real, float>;
+  static constexpr double longest_lag = 0.151;  // ms between two solutions for u
+
+  void advance(Aligned<Real>& vm, double tau, double dt) {
     if (tau != tau_) prepare(tau, size_ + field_->medium().size);
     const double ahead = ++age_ / static_cast<double>(interval_);
-    const bool may_lag = single && solves_ >= 2 && age_ < 3 && (age_ + 1) * tau < longest_lag;
+    const bool may_lag = single && solves_ >= 2 && age_ < 3 && (age_ + 1) * dt < longest_lag;
     if (may_lag) return solve_parabolic(vm, extrapolated(ahead, size_, size_));
     solve_both(vm, extrapolated(ahead, 0, last_.size()));
     interval_ = std::exchange(age_, 0);
     solves_ = std::min(solves_ + 1, 2);
   }
-
- private:
-  static constexpr bool single = std::same_as<Real, float>;
-  static constexpr double longest_lag = 0.151;  // ms between two solutions for u
 
   /// Some rows of the solution, so many intervals after the last.
   [[nodiscard]] Vector extrapolated(double ahead, Index first, Eigen::Index rows) const {

@@ -214,7 +214,7 @@ class ExcitableHeart {
   /// afresh.
   void take_stride(int steps, bool first) {
     const int phase = first ? 0 : static_cast<int>(steps_ / stride_ % Strides::in_cycle);
-    cells_->begin_stride({time(), step_, steps, phase}, space_.communicator());
+    cells_->begin_stride({time(), step_, steps, phase, steps == stride_}, space_.communicator());
     for (int number = 0; number < steps; ++number) {
       drive();
       cells_->step_in_stride(number, diffusion_);

@@ -28,7 +28,8 @@ class Diffusion {
   /// The same for one step of a stride, counted from 0. Unknowns that are not active need only be
   /// right after the last.
   virtual void diffuse_in_stride(Aligned<Real>& vm, const Stride& stride, int number) {
-    if (stride.anywhere) {
+    // Each new length of step would need new matrices.
+    if (stride.anywhere || !stride.whole) {
       diffuse(vm, stride.step);
     } else if (number + 1 == stride.steps) {
       diffuse(vm, stride.steps * stride.step);

@@ -153,6 +153,10 @@ class MonodomainDiffusion final : public Diffusion<Real> {
 
   void diffuse_implicitly(Aligned<Real>& vm, double tau) override {
     if (!implicit_) {
+      if (!mass_)
+        throw Error(
+            "the integrator diffuses implicitly at some sizes of its step only. Give it the same "
+            "stages at all.");
       implicit_.emplace(*std::exchange(mass_, {}), *std::exchange(stiffness_, {}));
     }
     implicit_->diffuse_implicitly(vm, tau);

@@ -248,7 +248,7 @@ class GroupedCells final : public Cells, Stages<Real> {
       for (const auto& cell : group.active->cells()) active_.push_back(cell.unknown);
     }
     // In order, they are read from memory much faster. A scan sorts many sooner than a sort does.
-    if (count(active_) < size_ / 64) return std::sort(active_.begin(), active_.end());
+    if (count(active_) <= size_ / 64) return std::sort(active_.begin(), active_.end());
     active_.clear();
     for (Index cell = 0; cell < size_; ++cell) {
       if (slots_[cell] >= 0) active_.push_back(cell);

@@ -33,7 +33,8 @@ struct Stride {
   double start = 0;  ///< ms, as is the step
   double step = 0;
   int steps = 1;
-  int phase = 0;  ///< its place in a cycle; 0 if nothing may be kept from the last stride
+  int phase = 0;      ///< its place in a cycle; 0 if nothing may be kept from the last stride
+  bool whole = true;  ///< it has not been cut short by the time of a sample
   std::span<const Index> active;  ///< this rank's unknowns that take every step
   bool anywhere = false;          ///< some rank has one
 };

@@ -18,7 +18,7 @@ class AnyTransfer {
 
   [[nodiscard]] std::vector<Entry> weights(const Surface& heart, const Surface& cavity,
                                            const Communicator& comm) const {
-    return l2_ ? L2::weights(heart, cavity, comm) : Barycentric::weights(heart, cavity, comm);
+    return l2_ ? L2::weights(heart, cavity, comm) : barycentric_weights(heart, cavity, comm);
   }
 
  private:

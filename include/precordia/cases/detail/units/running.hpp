@@ -126,8 +126,8 @@ inline void describe_mesh(const std::string& name, const Mesh& mesh, Facts& fact
 /// for solves and output.
 inline double memory_estimate(const Simulation& simulation) {
   constexpr Index most_lead_fields = 256;
-  constexpr Index working_vectors = 12;
   const Space& space = simulation.heart().space();
+  const Index working_vectors = simulation.coupled ? 72 : 12;  // a torso's solves come in bundles
   const Index vectors = std::min(count(simulation.electrodes), most_lead_fields) + working_vectors;
   return sum(space.communicator(), peak_memory_mb()) +
          1e-6 * sizeof(double) * vectors * space.size();
