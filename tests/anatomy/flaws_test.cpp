@@ -132,11 +132,17 @@ TEST_CASE("a mirror image has the mirrored coordinates and fibres", "[checks]") 
     angles = std::max(angles, std::abs(std::remainder(usual.heart().location(node).rotational -
                                                           image.heart().location(node).rotational,
                                                       360)));
-  const auto before = detail::fibre_field(usual.heart(), RuleBased()),
-             after = detail::fibre_field(image.heart(), RuleBased());
+  const auto frames_of = [&mesh](const Myocardium& muscle) {
+    std::vector<std::array<Point, 2>> frames(mesh.tetrahedra.size());
+    for (Index e = 0; e < muscle.space().element_count(); ++e)
+      frames[detail::local_of(muscle.space()).elements[e]] = {muscle.frame(e).fibre,
+                                                              muscle.frame(e).sheet};
+    return frames;
+  };
+  const auto before = frames_of(usual), after = frames_of(image);
   for (Index e = 0; e < detail::count(mesh.tetrahedra); ++e) {
     for (int k = 0; k < 2; ++k)
-      fibres += before(e)[k].cwiseProduct(Point(1, -1, 1)).cross(after(e)[k]).norm() /
+      fibres += before[e][k].cwiseProduct(Point(1, -1, 1)).cross(after[e][k]).norm() /
                 detail::count(mesh.tetrahedra);
   }
   CHECK(angles < 1e-6);
