@@ -45,6 +45,7 @@ TEMPLATE_TEST_CASE("with equal anisotropy ratios, bidomain and pseudo-bidomain a
   params.tissue = {
       .fibres = Orientation{{1, 0.5, 0.2}}, .intra = {0.2, 0.05, 0.03}, .extra = {0.6, 0.15, 0.09}};
   params.propagation.mass = Mass::consistent;
+  params.propagation.exact = true;  // the two models take different shortcuts
   Bidomain<Ttp06, TestType> full(heart, params);
   PseudoBidomain<Ttp06, TestType> pseudo(heart, params);
   full.advance_to(5);

@@ -24,8 +24,8 @@ struct Ttp06 {
 
   static constexpr std::string_view name = "ttp06";
   static constexpr double pulse = 52;
-  /// Its calcium release is stable in a stride, which then shortens the action potential by 0.2 ms.
-  static constexpr StepLimits limits{.release_time = 3};
+  /// Strides that started sooner would shorten the action potential, and drain the calcium store.
+  static constexpr StepLimits limits{.release_time = 12};
   static constexpr std::size_t gate_count = 12;
   static constexpr std::array<std::string_view, 18> state_names{
       "m",  "h", "j",     "xr1",     "xr2",  "xs",    "r",     "d",    "f",

@@ -71,8 +71,7 @@ class ExcitableHeart {
       for (auto left = static_cast<std::int64_t>(std::floor(end / step_ + 1e-6)) - steps_;
            left > 0;) {
         if (front_ && steps_ % steps_in_plan_ == 0) plan_front();
-        // The first stride is taken step by step, as it shows which cells do not start at rest.
-        const bool strides = stride_ > 1 && steps_ >= stride_;
+        const bool strides = stride_ > 1 && steps_ >= first_stride_;
         const int steps =
             strides ? static_cast<int>(std::min(left, stride_ - steps_ % stride_)) : 1;
         if (stride_ > 1) stir_driven_cells(steps);
@@ -160,6 +159,9 @@ class ExcitableHeart {
       : space_(myocardium.space()),
         step_(settings.step),
         stride_(stride_of(kinetics, settings)),
+        first_stride_(stride_ * std::llround(std::max(
+                                    1.0, Strides::settling_time(kinetics.limits.release_time) /
+                                             (stride_ * step_)))),
         steps_in_plan_(stride_ *
                        std::max(1, static_cast<int>(Strides::longest / (stride_ * step_) + 1e-6))),
         excitable_(myocardium.excitable()),
@@ -266,7 +268,8 @@ class ExcitableHeart {
   CollectiveExit exit_{space_.communicator().handle()};
   double step_;
   int stride_;
-  int steps_in_plan_;  // of the front: a whole number of strides
+  std::int64_t first_stride_;  // the steps before it show which cells do not start at rest
+  int steps_in_plan_;          // of the front: a whole number of strides
   std::int64_t steps_ = 0;
   Eigen::ArrayX<bool> excitable_;
   bool stimuli_listed_;

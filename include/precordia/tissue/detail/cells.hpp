@@ -49,7 +49,7 @@ class Cells : public WaveEvents {
 
   /// @name Strides
   /// They need Splitting::explicit_diffusion. A stride is one call of `begin_stride`, and then one
-  /// of `step_in_stride` for each of its steps. After the first stride, `step` may not be called.
+  /// of `step_in_stride` for each of its steps. Once they have begun, `step` may not be called.
   /// @{
   /// From now on, quick changes are noted.
   virtual void allow_strides() = 0;

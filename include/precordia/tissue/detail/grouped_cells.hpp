@@ -270,6 +270,7 @@ class GroupedCells final : public Cells, Stages<Real> {
     const Index known = count(waking_);
     times_->record(vm_, start, dt, slots_.empty() ? nullptr : &waking_);
     for (Index k = known; k < count(waking_); ++k) stirred_[waking_[k]] = start + dt;
+    if (count(waking_) > 2 * size_) waking_ = distinct(std::move(waking_));
   }
 
   void react(const Reaction& reaction) override {

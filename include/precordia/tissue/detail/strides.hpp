@@ -12,19 +12,31 @@ namespace precordia::detail {
 struct Strides {
   static constexpr int most_steps = 5;
   static constexpr int in_cycle = 4;  ///< for which a quiet heart's diffusion may keep its rates
-  static constexpr double longest = 0.25;     ///< ms
-  static constexpr double quick_rise = 1;     ///< mV/ms: above a plateau's, below a wave's foot
-  static constexpr double quick_fall = 4;     ///< mV/ms: above repolarisation
-  static constexpr double short_release = 3;  ///< ms, for models that have been tried with it
+  static constexpr double longest = 0.25;  ///< ms
+  /// @name Rates in mV/ms
+  /// @{
+  static constexpr double quick_fall = 4;    ///< above that of repolarisation
+  static constexpr double quick_rise = 1;    ///< above that of a plateau
+  static constexpr double foot_rise = 0.02;  ///< near rest, where an error changes a wave's speed
+  /// @}
+  static constexpr double near_rest = -60;     ///< mV
+  static constexpr double short_release = 12;  ///< ms, for models that have been tried with it
 
   /// The steps in a stride.
   static int steps_of(double step) {
     return std::clamp(static_cast<int>(longest / step + 1e-6), 1, most_steps);
   }
 
-  /// For a change of the voltage, in mV, over `dt` ms.
-  static bool is_quick(double change, double dt) {
-    return change > quick_rise * dt || change < -quick_fall * dt;
+  /// The ms at the start of a run in which no cell strides. A model's initial state may be about
+  /// to release calcium, which matters unless the model is known to bear that.
+  static double settling_time(double release_time) {
+    return release_time > short_release ? release_time : 0;
+  }
+
+  /// For a voltage that has gone from `last` to `now`, in mV, within `dt` ms.
+  static bool is_quick(double last, double now, double dt) {
+    return now - last > (now < near_rest ? foot_rise : quick_rise) * dt ||
+           last - now > quick_fall * dt;
   }
 };
 

@@ -53,22 +53,26 @@ class WaveTimes {
                events_.repolarisation[i] < 0) {
       events_.repolarisation[i] = crossing(level);
     }
-    return Strides::is_quick(now - last, dt);
+    return Strides::is_quick(last, now, dt);
   }
 
   /// Sees all nodes. If `quick` is not null, it lists there those that have changed quickly.
   void record(const Aligned<Real>& vm, double start, double dt, std::vector<Index>* quick) {
     using B = Batch<Real>;
     // The margin leaves the decision to the scalar rule.
-    const B rise(quick != nullptr ? static_cast<Real>(0.99 * Strides::quick_rise * dt) : unbounded);
-    const B fall(quick != nullptr ? static_cast<Real>(0.99 * Strides::quick_fall * dt) : unbounded);
+    const auto bound = [&](double rate) {
+      return B(quick != nullptr ? static_cast<Real>(0.99 * rate * dt) : unbounded);
+    };
+    const B foot = bound(Strides::foot_rise), rise = bound(Strides::quick_rise);
+    const B fall = bound(Strides::quick_fall);
     const auto size = static_cast<Index>(events_.activation.size());
     for (Index first = 0; first < size; first += lanes<Real>) {
       const B now = load(&vm[first]);
       const B last = load(&last_[first]);
       const B level = xsimd::max(load(&level_[first]), level_of(load(&rest_[first]), now));
       auto notable = ((last < B(0)) & (now >= B(0))) | ((last > level) & (now <= level)) |
-                     (now - last > rise) | (last - now > fall);
+                     (now - last > xsimd::select(now < B(Strides::near_rest), foot, rise)) |
+                     (last - now > fall);
       if (!lowest_.empty())
         notable = notable | (now < load(&lowest_[first])) | (now > load(&highest_[first]));
       if (xsimd::any(notable)) {

@@ -66,7 +66,10 @@ class MethodTrial {
         cells_(factory, cells),
         traces_(references.size()),
         squares_(references.size()),
-        errors_(Eigen::ArrayXXd::Zero(cell.first_parameter(), count(references))) {}
+        errors_(Eigen::ArrayXXd::Zero(cell.first_parameter(), count(references))) {
+    const double release = conditions.release_time.value_or(0);
+    last_upstroke_ = Strides::settling_time(release) - release;
+  }
 
   /// What went wrong, if anything did. With `every_step`, it finds the first state to run away.
   [[nodiscard]] std::optional<std::string> fault(bool every_step) {
@@ -104,7 +107,7 @@ class MethodTrial {
     steps_ += quiet ? stride : 1;
     quick_ = false;
     for (Index k = 0; k < count(traces_); ++k) {
-      quick_ = quick_ || Strides::is_quick(cells_.vm(k) - traces_[k].vm.back(), length);
+      quick_ = quick_ || Strides::is_quick(traces_[k].vm.back(), cells_.vm(k), length);
       traces_[k].append(time(), cells_.vm(k));
     }
   }
