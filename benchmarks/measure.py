@@ -111,18 +111,18 @@ def crossings(voltages: np.ndarray, level: float, sign: int) -> list[np.ndarray]
 
 def spiral() -> None:
     """The cost and the errors of the shortcuts in re-entry."""
-    rounds = [(yardstick(), Run(SPIRAL, "output.heart=0")) for _ in range(2)]
+    rounds = [(yardstick(), Run(SPIRAL, "output.heart=0", "heart.spacing=1")) for _ in range(2)]
     print(f"{rounds[0][1].nodes} nodes: {min(run.each for _, run in rounds) / min(s for s, _ in rounds):.3f} S a node and step")
     fast, exact = (Run(SPIRAL, "output.heart=1", f"solver.exact={flag}", ranks=2).voltages() for flag in ("false", "true"))
     side = round((exact.shape[1] / 2) ** 0.5)
     places = np.column_stack(np.unravel_index(np.arange(exact.shape[1]), (2, side, side))[1:]) - (side - 1) / 2
     print(f"two far leads: {rmse(fast @ places, exact @ places):.2%}")
     times = [(crossings(v, -30, 1), crossings(v, -70, -1)) for v in (fast, exact)]
-    for beat_number in range(4):
+    for beat_number in range(3):
         errors = np.array([(a[beat_number] - b[beat_number], c[beat_number] - a[beat_number] - d[beat_number] + b[beat_number])
                            for a, c, b, d in zip(*times[0], *times[1]) if min(map(len, (a, b, c, d))) > beat_number])
         print(f"beat {beat_number + 1}, activation and duration: medians {np.median(abs(errors), axis=0).round(2)}, "
-              f"99% within {np.quantile(abs(errors), 0.99, axis=0).round(2)} ms")
+              f"at most {abs(errors).max(axis=0).round(2)} ms")
 
 
 def cellml() -> None:

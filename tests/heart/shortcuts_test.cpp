@@ -48,11 +48,7 @@ Record record(const Heart& heart, const typename Model::Params& params, int end)
   return all;
 }
 
-double quantile(std::vector<double> values, double share) {
-  std::ranges::sort(values);
-  return values.at(static_cast<std::size_t>(share * count(values)));
-}
-
+// It turns around a scar. The path of a free tip hangs on rounding, so two runs cannot be compared.
 TEST_CASE("the shortcuts hold in a spiral wave, where the heart is never quiet", "[shortcuts]") {
   using Model = Monodomain<Ttp06>;
   const Heart sheet(slab({81, 81, 3}, 3), {}, World());
@@ -62,25 +58,27 @@ TEST_CASE("the shortcuts hold in a spiral wave, where the heart is never quiet",
                       .stimuli = {planar_stimulus(),
                                   {.zone = {.box = Box{{0, 0, 0}, {40, 40, 3}}}, .start = 420}}},
       .cell = {Ttp06::Type::epi}};
+  params.tissue.regions = {scar({.sphere = Sphere{Point(40, 40, 1.5), 12}})};
   const Record fast = record<Model>(sheet, params, 1050);
   params.propagation.exact = true;
   const Record exact = record<Model>(sheet, params, 1050);
-  std::vector<double> activations, durations;
-  Index beats = 0;
+  double activation = 0, duration = 0;  // the largest errors
+  Index beats = 0, compared = 0;
   for (Index i = 0; i < count(exact.upstrokes); ++i) {
     beats += count(exact.upstrokes[i]);
     for (Index k = 0; k < std::min(count(fast.upstrokes[i]), count(exact.upstrokes[i])); ++k) {
       const double late = fast.upstrokes[i][k] - exact.upstrokes[i][k];
-      activations.push_back(std::abs(late));
+      activation = std::max(activation, std::abs(late));
       if (k < std::min(count(fast.recoveries[i]), count(exact.recoveries[i])))
-        durations.push_back(std::abs(fast.recoveries[i][k] - exact.recoveries[i][k] - late));
+        duration =
+            std::max(duration, std::abs(fast.recoveries[i][k] - exact.recoveries[i][k] - late));
+      ++compared;
     }
   }
-  CHECK(beats > 3.5 * count(exact.upstrokes));
-  CHECK(count(activations) > 0.995 * beats);
-  // At the spiral's tip, any difference decides whether a cell fires now or some ms later.
-  CHECK(quantile(activations, 0.99) < 1);
-  CHECK(quantile(durations, 0.99) < 1);
+  CHECK(beats > 2.5 * count(exact.upstrokes));  // the two stimuli alone give fewer than 2 each
+  CHECK(compared > 0.995 * beats);
+  CHECK(activation < 0.5);
+  CHECK(duration < 1);
   CHECK(relative_difference(fast.moments, exact.moments) < 0.01);
 }
 
