@@ -5,6 +5,7 @@
 #include <limits>
 #include <string_view>
 
+#include "precordia/core/detail/text.hpp"
 #include "precordia/core/geometry.hpp"
 #include "precordia/core/simd.hpp"
 
@@ -45,8 +46,7 @@ struct StepLimits {
   double step = std::numeric_limits<double>::infinity();  ///< the longest, ms
   double quiet_step = step;      ///< the same, for times without an upstroke or a calcium release
   bool single_precision = true;  ///< whether the model is right in it
-  double release_time =
-      30;  ///< ms from the last quick change of a cell's voltage until it is quiet
+  double release_time = 30;      ///< ms from a cell's last quick change until it is quiet; 1 or more
 };
 
 /// The ionic-model role: equations written once, for plain numbers and for SIMD batches.
@@ -80,10 +80,31 @@ using CellOf = CellValues<T, Model::state_names.size(), Model::parameter_names.s
 template <IonicModel Model>
 inline constexpr std::size_t term_count = std::tuple_size_v<decltype(Model::voltage_terms(0.0))>;
 
+/// Whether the model has been tried with early and long strides. One that is derived from it may
+/// have other equations, and does not inherit this.
+template <IonicModel Model>
+inline constexpr bool bears_long_strides = false;
+
 template <class Model>
 concept HasLimits = requires {
   { Model::limits } -> std::convertible_to<StepLimits>;
 };
+
+template <IonicModel Model>
+StepLimits checked_limits() {
+  if constexpr (HasLimits<Model>) {
+    const StepLimits limits = Model::limits;
+    if (limits.step > 0 && limits.quiet_step > 0 && limits.release_time >= 1 &&
+        limits.release_time <= 1e6)
+      return limits;
+    throw InputError(text("the limits of ", Model::name, " have the step ", limits.step,
+                          ", the quiet_step ", limits.quiet_step, " and the release_time ",
+                          limits.release_time,
+                          ". Give positive steps, and a time from 1 to 1e6 ms."));
+  } else {
+    return {};
+  }
+}
 
 }  // namespace detail
 }  // namespace precordia

@@ -24,8 +24,6 @@ struct Ttp06 {
 
   static constexpr std::string_view name = "ttp06";
   static constexpr double pulse = 52;
-  /// Strides that started sooner would shorten the action potential, and drain the calcium store.
-  static constexpr StepLimits limits{.release_time = 12};
   static constexpr std::size_t gate_count = 12;
   static constexpr std::array<std::string_view, 18> state_names{
       "m",  "h", "j",     "xr1",     "xr2",  "xs",    "r",     "d",    "f",
@@ -268,17 +266,18 @@ struct Ttp06 {
   static constexpr double buf_sr = 10, k_bufsr = 0.3;
   static constexpr double buf_ss = 0.4, k_bufss = 0.00025;
 
-  /// The open fraction of I_K1, alpha / (alpha + beta), at u = V - E_K. Three of its four
-  /// exponentials are powers of exp(u / 50).
+  /// The open fraction of I_K1, alpha / (alpha + beta), at u = V - E_K. It is arranged to need one
+  /// division, as all the currents wait for it.
   template <Number T>
   static T xk1_inf(const T& u) {
     using namespace math;
     const T base = detail::bounded_exp(0.02 * u);
     const T third = base * base * base;
-    const T fifth = third * base * base;
-    const T beta = (3 * detail::bounded_exp(0.0002 * (u + 100)) + 0.36787944117144233 * fifth) /
-                   (1 + 1 / (fifth * square(square(fifth))));
-    return 0.1 / (0.1 + beta * (1 + 6.14421235332821e-6 * third));  // exp(-1) above, exp(-12) here
+    const T beta_numerator = 3 * detail::bounded_exp(0.0002 * (u + 100)) +
+                             0.36787944117144233 * square(base) * third;  // exp(-1)
+    const T alpha_denominator = 1 + 6.14421235332821e-6 * third;          // exp(-12)
+    const T open = 0.1 + 0.1 * detail::bounded_exp(min(max(-0.5 * u, T(-80)), T(80)));
+    return open / (open + beta_numerator * alpha_denominator);
   }
 
   /// The fraction of added calcium that a fast buffer leaves free.
@@ -288,5 +287,8 @@ struct Ttp06 {
     return saturation / (saturation + buffer * k_buffer);
   }
 };
+
+template <>
+inline constexpr bool detail::bears_long_strides<Ttp06> = true;
 
 }  // namespace precordia

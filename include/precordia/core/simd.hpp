@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <concepts>
 #include <cstdint>
@@ -87,6 +88,18 @@ double lane_sum(const Batch<Real>& batch) {
   double total = 0;
   for (const Real value : unpacked(batch)) total += value;
   return total;
+}
+
+/// Calls visit(lane) for each lane that is set. It is cheap if none is.
+template <std::floating_point Real, std::invocable<Index> Visitor>
+void each_lane(const typename Batch<Real>::batch_bool_type& mask, const Visitor& visit) {
+  if (!xsimd::any(mask)) [[likely]]
+    return;
+  const auto flags = unpacked(xsimd::select(mask, Batch<Real>(1), Batch<Real>(0)));
+  unsigned bits = 0;
+#pragma GCC unroll 16
+  for (Index lane = 0; lane < lanes<Real>; ++lane) bits |= (flags[lane] > 0 ? 1U : 0U) << lane;
+  for (; bits != 0; bits &= bits - 1) visit(std::countr_zero(bits));
 }
 
 /// values[indices[0]], values[indices[1]], ... Plain loads beat the gather instruction on AMD Zen.

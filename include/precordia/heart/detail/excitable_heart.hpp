@@ -75,7 +75,7 @@ class ExcitableHeart {
         const int steps =
             strides ? static_cast<int>(std::min(left, stride_ - steps_ % stride_)) : 1;
         if (stride_ > 1) stir_driven_cells(steps);
-        strides ? take_stride(steps, steps_ == first) : take_step();
+        strides ? take_stride(steps, steps_ == first, left) : take_step();
         left -= steps;
         if (steps_ % steps_between_checks < steps) check_cells();
       }
@@ -160,8 +160,7 @@ class ExcitableHeart {
         step_(settings.step),
         stride_(stride_of(kinetics, settings)),
         first_stride_(stride_ * std::llround(std::max(
-                                    1.0, Strides::settling_time(kinetics.limits.release_time) /
-                                             (stride_ * step_)))),
+                                    1.0, settling_time(kinetics, myocardium) / (stride_ * step_)))),
         steps_in_plan_(stride_ *
                        std::max(1, static_cast<int>(Strides::longest / (stride_ * step_) + 1e-6))),
         excitable_(myocardium.excitable()),
@@ -213,10 +212,13 @@ class ExcitableHeart {
   }
 
   /// A checkpoint holds nothing that diffusion keeps, so the `first` stride of a call starts
-  /// afresh.
-  void take_stride(int steps, bool first) {
+  /// afresh. The call has `left` steps to go.
+  void take_stride(int steps, bool first, std::int64_t left) {
     const int phase = first ? 0 : static_cast<int>(steps_ / stride_ % Strides::in_cycle);
-    cells_->begin_stride({time(), step_, steps, phase, steps == stride_}, space_.communicator());
+    const int pair = 2 * stride_;
+    cells_->begin_stride(
+        {time(), step_, steps, phase, steps == stride_, steps_ % pair == 0 && left >= pair},
+        space_.communicator());
     for (int number = 0; number < steps; ++number) {
       drive();
       cells_->step_in_stride(number, diffusion_);
@@ -248,6 +250,16 @@ class ExcitableHeart {
     const int steps = Strides::steps_of(settings.step);
     const int as_one = substeps_of(kinetics.limits, {steps * settings.step, false, true}, true);
     return 4 * as_one < 3 * steps * substeps_of(kinetics.limits, {settings.step}, true) ? steps : 1;
+  }
+
+  /// The longest that any of the heart's ionic models needs.
+  static double settling_time(const Kinetics& usual, const Myocardium& myocardium) {
+    double release_time = usual.limits.release_time;
+    for (const Region& region : myocardium.regions()) {
+      if (region.cell)
+        release_time = std::max(release_time, kinetics_of(*region.cell).limits.release_time);
+    }
+    return Strides::settling_time(release_time);
   }
 
   /// Throws, on all ranks, the earliest failure of any.

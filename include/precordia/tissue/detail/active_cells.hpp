@@ -38,6 +38,7 @@ class ActiveCells {
     const Index slot = count(cells_);
     if (slot == count(vm_)) grow();
     swap(home_, cell.member, *group_, slot);
+    home_.set_spare(cell.member, true);
     cells_.push_back(cell);
     return slot;
   }
@@ -46,6 +47,7 @@ class ActiveCells {
   void remove(Index slot) {
     const Index last = count(cells_) - 1;
     swap(home_, cells_[slot].member, *group_, slot);
+    home_.set_spare(cells_[slot].member, false);
     if (slot != last) swap(*group_, slot, *group_, last);
     cells_[slot] = cells_[last];
     cells_.pop_back();

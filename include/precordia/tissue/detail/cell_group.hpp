@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <functional>
 #include <optional>
@@ -53,6 +54,8 @@ class CellGroup {
   virtual void step(const Step& step, Stages<Real>& stages) = 0;
   /// Until further notice, a step may leave out all but the first so many cells.
   virtual void step_only(Index cells) = 0;
+  /// A step may leave out a cell that is spare. Calls for one cell alternate.
+  virtual void set_spare(Index /*cell*/, bool /*spare*/) {}
   /// Swaps all that a cell holds with `values`, which are zeros if they are empty. Only a group
   /// from the same factory can make sense of them.
   virtual void exchange(Index cell, std::vector<double>& values) = 0;
@@ -103,7 +106,8 @@ class BatchedGroup final : public CellGroup<Real> {
   explicit BatchedGroup(const CellTable& cells)
       : size_(static_cast<Index>(cells.cols())),
         stepped_(size_),
-        blocks_(padded<Real>(size_) / width) {
+        blocks_(padded<Real>(size_) / width),
+        spares_(blocks_.size()) {
     for (Index block = 0; block < count(blocks_); ++block) {
       Block& patch = blocks_[block];
       Index row = 0;
@@ -136,6 +140,7 @@ class BatchedGroup final : public CellGroup<Real> {
   }
 
   void step_only(Index cells) override { stepped_ = cells; }
+  void set_spare(Index cell, bool spare) override { spares_[cell / width] += spare ? 1 : -1; }
 
   void exchange(Index cell, std::vector<double>& values) override {
     values.resize(sizeof(Block) / sizeof(B));
@@ -210,6 +215,7 @@ class BatchedGroup final : public CellGroup<Real> {
 
   [[gnu::flatten, gnu::noinline]] void react(const auto& update, Real* vm) {
     for (Index block = 0; block * width < stepped_; ++block) {
+      if (spares_[block] == width) continue;
       Block& patch = blocks_[block];
       // The processor's own prefetching stops at the end of each page.
       const auto* const ahead =
@@ -263,6 +269,7 @@ class BatchedGroup final : public CellGroup<Real> {
   Index size_;
   Index stepped_;
   std::vector<Block> blocks_;
+  std::vector<std::int8_t> spares_;  // in each block
   std::conditional_t<tabulated, VoltageTable<Model>, ComputedTerms> terms_;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <memory>
 #include <numeric>
 #include <optional>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "precordia/tissue/detail/active_cells.hpp"
+#include "precordia/tissue/detail/activity.hpp"
 #include "precordia/tissue/detail/cells.hpp"
 
 namespace precordia::detail {
@@ -60,54 +62,51 @@ class GroupedCells final : public Cells, Stages<Real> {
     {
       const Stopwatch watch(timings.cells);
       groups_.front().cells->step(step, *this);
-      record_all(time, step.size);
+      if (activity_) {
+        activity_->record_all(vm_, current_.end, step.size, step.size);
+      } else {
+        times_->record(vm_, current_.end, step.size);
+      }
     }
     timings.cells -= timings.diffusion - before;
   }
 
-  void allow_strides() override {
-    stirred_ = Vector::Constant(size_, unstirred);
-    slots_.assign(size_, -1);
-  }
+  void allow_strides() override { activity_.emplace(size_, *times_, unstirred); }
+  void stir(Index cell, double time) override { activity_->stir(cell, time); }
+  [[nodiscard]] const Vector& stirred() const override { return activity_->stirred(); }
 
-  void stir(Index cell, double time) override {
-    stirred_[cell] = std::max(stirred_[cell], time);
-    if (slots_[cell] < 0) waking_.push_back(cell);
-  }
-
-  [[nodiscard]] const Vector& stirred() const override { return stirred_; }
-
+  /// A calm heart puts off the first of two strides. If a cell is stirred before the second, it
+  /// makes up for the first alone.
   void begin_stride(const Stride& stride, const Communicator& comm) override {
+    const double quiet_for = stride.start + stride.step / 2 - maximum(comm, activity_->latest());
     const Stopwatch watch(timings.cells);
+    const bool calm = long_strides_ && quiet_for > Strides::calm_after;
+    if (owed_steps_ > 0 && !calm) {
+      react_quiet(stride.start);
+      record_stride(stride.start);
+    }
     sort_cells(stride.start + stride.step / 2);
     stride_ = stride;
     stride_.active = active_;
-    stride_.anywhere = maximum(comm, count(active_)) > 0;
-    const Step whole{stride.steps * stride.step, false, true, static_cast<double>(stride.steps)};
-    current_.end = stride.start + whole.size;
-    for (Group& group : groups_) {
-      const auto& active = group.active->cells();
-      held_.resize(active.size());
-      for (Index slot = 0; slot < count(active); ++slot)
-        held_[slot] = std::exchange(vm_[active[slot].unknown], group.active->spare_vm());
-      apply([&](Real* vm) { react_alone(*group.cells, whole, vm); }, group);
-      for (Index slot = 0; slot < count(active); ++slot) vm_[active[slot].unknown] = held_[slot];
-    }
+    stride_.anywhere = quiet_for <= longest_release_;
+    owed_steps_ += stride.steps;
+    put_off_ = calm && stride.paired;
+    if (!put_off_) react_quiet(stride.start + stride.steps * stride.step);
   }
 
   void step_in_stride(int number, const AnyDiffusion& any) override {
-    const double step = stride_.step, time = stride_.start + number * step;
-    current_.end = time + step;
-    react_active(step);
+    current_.end = stride_.start + (number + 1) * stride_.step;
+    react_active();
     {
       const Stopwatch watch(timings.diffusion);
       std::get<std::shared_ptr<Diffusion<Real>>>(any)->diffuse_in_stride(vm_, stride_, number);
     }
     const Stopwatch watch(timings.cells);
-    for (const Index cell : active_) {
-      if (times_->record(cell, vm_[cell], time, step)) stirred_[cell] = time + step;
+    if (number + 1 < stride_.steps) {
+      if (!active_.empty()) activity_->record_active(vm_, current_.end, stride_.step);
+    } else if (!put_off_) {
+      record_stride(current_.end);
     }
-    if (number + 1 == stride_.steps) record_all(stride_.start, stride_.steps * step);
   }
 
   [[nodiscard]] Vector vm() const override {
@@ -140,8 +139,10 @@ class GroupedCells final : public Cells, Stages<Real> {
   }
 
   void restore(const Eigen::Ref<const Eigen::MatrixXd>& state) override {
-    stirred_.setConstant(unstirred);
-    sort_cells(0);
+    if (activity_) {
+      sort_cells(std::numeric_limits<double>::infinity());
+      allow_strides();
+    }
     for (Index i = 0; i < size_; ++i) {
       vm_[i] = static_cast<Real>(state(vm_row, i));
       activation[i] = state(activation_row, i);
@@ -194,6 +195,8 @@ class GroupedCells final : public Cells, Stages<Real> {
     Group& group = groups_.emplace_back();
     group.kinetics = initial.kinetics;
     group.members = initial.members;
+    long_strides_ = long_strides_ && initial.kinetics.long_strides;
+    longest_release_ = std::max(longest_release_, initial.kinetics.limits.release_time);
     const auto& factory = std::get<GroupFactory<Real>>(initial.kinetics.factories);
     group.cells = factory(initial.cells);
     const Index size = count(group.members);
@@ -210,7 +213,7 @@ class GroupedCells final : public Cells, Stages<Real> {
     if (group.first_row == count(names_)) names_.insert(names_.end(), own.begin(), own.end());
   }
 
-  [[nodiscard]] Index slot_of(Index cell) const { return slots_.empty() ? -1 : slots_[cell]; }
+  [[nodiscard]] Index slot_of(Index cell) const { return activity_ ? activity_->slot(cell) : -1; }
 
   /// A cell's group, and its place among the members.
   [[nodiscard]] std::pair<Group*, Index> home_of(Index cell) {
@@ -225,52 +228,57 @@ class GroupedCells final : public Cells, Stages<Real> {
   /// Makes those cells active that have been stirred lately, and no others.
   void sort_cells(double time) {
     const auto is_quiet = [&](Index cell, const Group& group) {
-      // A cell is still active when its stimulus is turned off.
-      return time > stirred_[cell] + std::max(group.kinetics.limits.release_time, 1.0);
+      return time > activity_->stirred()[cell] + group.kinetics.limits.release_time;
     };
     for (Group& group : groups_) {
       const auto& active = group.active->cells();
       for (Index slot = count(active) - 1; slot >= 0; --slot) {
         if (!is_quiet(active[slot].unknown, group)) continue;
-        slots_[active.back().unknown] = slot;
-        slots_[active[slot].unknown] = -1;
+        activity_->set_slot(active.back().unknown, slot);
+        activity_->set_slot(active[slot].unknown, -1);
         group.active->remove(slot);
       }
     }
-    for (const Index cell : waking_) {
+    for (const Index cell : activity_->take_waking()) {
       const auto [group, member] = home_of(cell);
-      if (slots_[cell] < 0 && !is_quiet(cell, *group))
-        slots_[cell] = group->active->add({cell, member});
+      if (!is_quiet(cell, *group))
+        activity_->set_slot(cell, group->active->add({cell, member}));
     }
-    waking_.clear();
     active_.clear();
     for (const Group& group : groups_) {
       for (const auto& cell : group.active->cells()) active_.push_back(cell.unknown);
     }
-    // In order, they are read from memory much faster. A scan sorts many sooner than a sort does.
-    if (count(active_) <= size_ / 64) return std::sort(active_.begin(), active_.end());
-    active_.clear();
-    for (Index cell = 0; cell < size_; ++cell) {
-      if (slots_[cell] >= 0) active_.push_back(cell);
-    }
   }
 
-  void react_active(double step) {
+  /// The cells that are not active take the steps that they owe as one, which ends at `end`.
+  void react_quiet(double end) {
+    const double steps = owed_steps_;
+    current_.end = end;
+    held_.resize(active_.size());
+    Real* held = held_.data();
+    for (const Group& group : groups_) {
+      const Real spare = group.active->spare_vm();
+      for (const auto& cell : group.active->cells()) *held++ = std::exchange(vm_[cell.unknown], spare);
+    }
+    const Step whole{steps * stride_.step, false, true, steps};
+    for (Group& group : groups_)
+      apply([&](Real* vm) { react_alone(*group.cells, whole, vm); }, group);
+    for (Index k = 0; k < count(active_); ++k) vm_[active_[k]] = held_[k];
+  }
+
+  void react_active() {
     const Stopwatch watch(timings.cells);
     for (Group& group : groups_) {
       ActiveCells<Real>& active = *group.active;
       if (active.cells().empty()) continue;
-      active.react({step}, vm_);
+      active.react({stride_.step}, vm_);
       if (const auto& runaway = active.group()->runaway; runaway && !failure)
         note_failure(group, active.cells()[runaway->cell].unknown, runaway->values);
     }
   }
 
-  void record_all(double start, double dt) {
-    const Index known = count(waking_);
-    times_->record(vm_, start, dt, slots_.empty() ? nullptr : &waking_);
-    for (Index k = known; k < count(waking_); ++k) stirred_[waking_[k]] = start + dt;
-    if (count(waking_) > 2 * size_) waking_ = distinct(std::move(waking_));
+  void record_stride(double end) {
+    activity_->record_all(vm_, end, stride_.step, std::exchange(owed_steps_, 0) * stride_.step);
   }
 
   void react(const Reaction& reaction) override {
@@ -326,10 +334,12 @@ class GroupedCells final : public Cells, Stages<Real> {
   std::optional<WaveTimes<Real>> times_;
   CurrentStep current_;
   Stride stride_;
-  Vector stirred_;            // by unknown, as are the slots; both are empty without strides
-  std::vector<Index> slots_;  // among the active cells of its group, or -1
-  std::vector<Index> active_;
-  std::vector<Index> waking_;  // stirred since the stride began; some twice
+  std::optional<Activity<Real>> activity_;  // once strides are allowed
+  bool long_strides_ = true;
+  double longest_release_ = 0;
+  int owed_steps_ = 0;  // since the quiet cells were last seen
+  bool put_off_ = false;
+  std::vector<Index> active_;  // group by group
   std::vector<Real> held_;
 };
 

@@ -11,6 +11,7 @@
 #include <tuple>
 #include <vector>
 
+#include "precordia/tissue/detail/strides.hpp"
 #include "precordia/tissue/detail/substepped_group.hpp"
 
 namespace precordia::detail {
@@ -81,6 +82,7 @@ struct Kinetics {
   std::function<void(const CellSite&, std::span<double>)> initial;
   GroupFactories factories;
   StepLimits limits;
+  bool long_strides = false;  ///< see Strides
 
   /// What a model that is read from a file adds.
   struct Imported {
@@ -148,10 +150,11 @@ Kinetics make_kinetics(const typename Model::Params& params) {
                               std::ranges::copy(cell.state, values.begin() + 1).out);
           },
       .factories = {make_group<Model, Integrator, float>, make_group<Model, Integrator, double>}};
-  if constexpr (HasLimits<Model>) {
-    kinetics.limits = Model::limits;
-    kinetics.factories = within_limits(Model::limits, kinetics.one_step, kinetics.factories);
-  }
+  kinetics.limits = checked_limits<Model>();
+  kinetics.long_strides = bears_long_strides<Model>;
+  if (kinetics.long_strides) kinetics.limits.release_time = Strides::short_release;
+  if constexpr (HasLimits<Model>)
+    kinetics.factories = within_limits(kinetics.limits, kinetics.one_step, kinetics.factories);
   return kinetics;
 }
 

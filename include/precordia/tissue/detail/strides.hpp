@@ -4,11 +4,14 @@
 #include <span>
 
 #include "precordia/core/geometry.hpp"
+#include "precordia/core/simd.hpp"
 
 namespace precordia::detail {
 
 /// A cell that is quiet takes several steps as one: a stride. It is active instead while it has a
 /// stimulus or a front, while its voltage changes quickly, and for StepLimits::release_time after.
+///
+/// In a heart that is *calm*, cells that bear long strides take two strides as one.
 struct Strides {
   static constexpr int most_steps = 5;
   static constexpr int in_cycle = 4;  ///< for which a quiet heart's diffusion may keep its rates
@@ -20,7 +23,10 @@ struct Strides {
   static constexpr double foot_rise = 0.02;  ///< near rest, where an error changes a wave's speed
   /// @}
   static constexpr double near_rest = -60;     ///< mV
-  static constexpr double short_release = 12;  ///< ms, for models that have been tried with it
+  /// In ms, for models that have been tried with it. With less, TTP06's action potential would
+  /// shorten, and its calcium store would drain.
+  static constexpr double short_release = 12;
+  static constexpr double calm_after = 30;  ///< ms in which no cell has been stirred
 
   /// The steps in a stride.
   static int steps_of(double step) {
@@ -34,9 +40,11 @@ struct Strides {
   }
 
   /// For a voltage that has gone from `last` to `now`, in mV, within `dt` ms.
-  static bool is_quick(double last, double now, double dt) {
-    return now - last > (now < near_rest ? foot_rise : quick_rise) * dt ||
-           last - now > quick_fall * dt;
+  template <Number T>
+  static auto is_quick(const T& last, const T& now, const T& dt) {
+    using math::select;
+    const T rise = select(now < T(near_rest), T(foot_rise), T(quick_rise));
+    return now - last > rise * dt || last - now > T(quick_fall) * dt;
   }
 };
 
@@ -47,6 +55,7 @@ struct Stride {
   int steps = 1;
   int phase = 0;      ///< its place in a cycle; 0 if nothing may be kept from the last stride
   bool whole = true;  ///< it has not been cut short by the time of a sample
+  bool paired = false;  ///< it is the first of two that no sample comes between
   std::span<const Index> active;  ///< this rank's unknowns that take every step
   bool anywhere = false;          ///< some rank has one
 };

@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <concepts>
 #include <limits>
-#include <utility>
 #include <vector>
 
 #include "precordia/core/simd.hpp"
 #include "precordia/linalg/layout.hpp"
-#include "precordia/tissue/detail/strides.hpp"
 
 namespace precordia::detail {
 
@@ -31,58 +29,40 @@ struct WaveEvents {
 template <std::floating_point Real>
 class WaveTimes {
  public:
+  using B = Batch<Real>;
+  using Mask = typename B::batch_bool_type;
+
   WaveTimes(const Aligned<Real>& vm, WaveEvents& events)
       : events_(events), rest_(vm), last_(vm), level_(vm) {
     for (Real& level : level_) level *= Real(0.9);
   }
 
-  /// Sees one node after a step from `start`. True if its voltage has changed quickly.
-  bool record(Index i, Real now, double start, double dt) {
-    const Real last = std::exchange(last_[i], now);
-    const Real level = level_[i] = std::max(level_[i], level_of(rest_[i], now));
-    const auto crossing = [&](double at) {
-      return start + dt * std::clamp((at - last) / (now - last), 0.0, 1.0);
-    };
-    if (!lowest_.empty() && (now < lowest_[i] || now > highest_[i])) {
-      events_.departures.push_back({i, crossing(std::clamp(now, lowest_[i], highest_[i]))});
-      watch(i, -unbounded, unbounded);
-    }
-    if (last < 0 && now >= 0 && events_.activation[i] < 0) {
-      events_.activation[i] = crossing(0);
-    } else if (last > level && now <= level && events_.activation[i] >= 0 &&
-               events_.repolarisation[i] < 0) {
-      events_.repolarisation[i] = crossing(level);
-    }
-    return Strides::is_quick(last, now, dt);
+  /// The voltages of a batch when it was last seen.
+  [[nodiscard]] B last(Index first) const { return load(&last_[first]); }
+
+  /// Sees the nodes of a batch that are `wanted`, at the time `end`. length(node) is the time since
+  /// a node was last seen.
+  template <std::invocable<Index> Length>
+  void record(Index first, const B& vm, const Mask& wanted, double end, const Length& length) {
+    const B before = last(first);
+    const B now = xsimd::select(wanted, vm, before);
+    const B level =
+        xsimd::max(load(&level_[first]), Real(0.9) * load(&rest_[first]) + Real(0.1) * now);
+    level.store_aligned(&level_[first]);
+    now.store_aligned(&last_[first]);
+    Mask notable = ((before < B(0)) & (now >= B(0))) | ((before > level) & (now <= level));
+    if (!lowest_.empty())
+      notable = notable | (now < load(&lowest_[first])) | (now > load(&highest_[first]));
+    each_lane<Real>(notable & wanted, [&](Index lane) {
+      const Index node = first + lane;
+      if (node < events_.activation.size()) note(node, before.get(lane), end, length(node));
+    });
   }
 
-  /// Sees all nodes. If `quick` is not null, it lists there those that have changed quickly.
-  void record(const Aligned<Real>& vm, double start, double dt, std::vector<Index>* quick) {
-    using B = Batch<Real>;
-    // The margin leaves the decision to the scalar rule.
-    const auto bound = [&](double rate) {
-      return B(quick != nullptr ? static_cast<Real>(0.99 * rate * dt) : unbounded);
-    };
-    const B foot = bound(Strides::foot_rise), rise = bound(Strides::quick_rise);
-    const B fall = bound(Strides::quick_fall);
-    const auto size = static_cast<Index>(events_.activation.size());
-    for (Index first = 0; first < size; first += lanes<Real>) {
-      const B now = load(&vm[first]);
-      const B last = load(&last_[first]);
-      const B level = xsimd::max(load(&level_[first]), level_of(load(&rest_[first]), now));
-      auto notable = ((last < B(0)) & (now >= B(0))) | ((last > level) & (now <= level)) |
-                     (now - last > xsimd::select(now < B(Strides::near_rest), foot, rise)) |
-                     (last - now > fall);
-      if (!lowest_.empty())
-        notable = notable | (now < load(&lowest_[first])) | (now > load(&highest_[first]));
-      if (xsimd::any(notable)) {
-        for (Index i = first; i < std::min(first + lanes<Real>, size); ++i) {
-          if (record(i, vm[i], start, dt) && quick != nullptr) quick->push_back(i);
-        }
-      }
-      level.store_aligned(&level_[first]);
-      now.store_aligned(&last_[first]);
-    }
+  /// Sees all nodes, after a step of `dt` that ends at `end`.
+  void record(const Aligned<Real>& vm, double end, double dt) {
+    for (Index first = 0; first < count(last_); first += lanes<Real>)
+      record(first, load(&vm[first]), Mask(true), end, [dt](Index /*node*/) { return dt; });
   }
 
   /// See Cells::watch.
@@ -102,9 +82,21 @@ class WaveTimes {
  private:
   static constexpr Real unbounded = std::numeric_limits<Real>::infinity();
 
-  template <Number T>
-  static T level_of(const T& rest, const T& peak) {
-    return Real(0.9) * rest + Real(0.1) * peak;
+  [[gnu::noinline]] void note(Index i, Real before, double end, double dt) {
+    const Real now = last_[i], level = level_[i];
+    const auto crossing = [&](double at) {
+      return end - dt * std::clamp((now - at) / (now - before), 0.0, 1.0);
+    };
+    if (!lowest_.empty() && (now < lowest_[i] || now > highest_[i])) {
+      events_.departures.push_back({i, crossing(std::clamp(now, lowest_[i], highest_[i]))});
+      watch(i, -unbounded, unbounded);
+    }
+    if (before < 0 && now >= 0 && events_.activation[i] < 0) {
+      events_.activation[i] = crossing(0);
+    } else if (before > level && now <= level && events_.activation[i] >= 0 &&
+               events_.repolarisation[i] < 0) {
+      events_.repolarisation[i] = crossing(level);
+    }
   }
 
   WaveEvents& events_;

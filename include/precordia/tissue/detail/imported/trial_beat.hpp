@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "precordia/cell/ionic_model.hpp"
 #include "precordia/time/detail/pulses.hpp"
 #include "precordia/time/detail/rosenbrock.hpp"
 #include "precordia/tissue/detail/strides.hpp"
