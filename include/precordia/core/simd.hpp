@@ -6,11 +6,13 @@
 #include <cmath>
 #include <concepts>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <utility>
 #include <vector>
 #include <xsimd/xsimd.hpp>
 
+#include "precordia/core/detail/huge_pages.hpp"
 #include "precordia/core/geometry.hpp"
 
 namespace precordia {
@@ -68,8 +70,8 @@ Real saturated(double value) {
 }
 
 template <class T>
-  requires std::is_arithmetic_v<T>
-using Aligned = std::vector<T, xsimd::aligned_allocator<T, 64>>;
+  requires std::is_object_v<T>
+using Aligned = std::vector<T, KernelAllocator<T>>;
 
 template <std::floating_point Real>
 Batch<Real> load(const Real* values) {
@@ -109,6 +111,28 @@ Batch<Real> gather(const Real* values, const Position* indices) {
     return Batch<Real>(typename Batch<Real>::register_type{values[indices[Lane]]...});
   }(std::make_index_sequence<Batch<Real>::size>());
 }
+
+#if XSIMD_WITH_AVX512DQ || (XSIMD_WITH_AVX2 && !XSIMD_WITH_AVX512F)
+/// The same for indices that are not negative. It reads two at a time, and finishes each four lanes
+/// before the next, or g++ would run out of registers.
+inline Batch<float> gather(const float* values, const Index* indices) {
+  const auto four = [&](int first) {
+    std::uint64_t low = 0, high = 0;
+    std::memcpy(&low, indices + first, sizeof(low));
+    std::memcpy(&high, indices + first + 2, sizeof(high));
+    __m128 part = _mm_setr_ps(values[low & 0xFFFFFFFFU], values[low >> 32U],
+                              values[high & 0xFFFFFFFFU], values[high >> 32U]);
+    asm("" : "+x"(part));
+    return part;
+  };
+  const auto eight = [&](int first) { return _mm256_set_m128(four(first + 4), four(first)); };
+#if XSIMD_WITH_AVX512DQ
+  return _mm512_insertf32x8(_mm512_castps256_ps512(eight(0)), eight(8), 1);
+#else
+  return eight(0);
+#endif
+}
+#endif
 
 /// Interleaves the lower (Half = 0) or upper (Half = 1) halves of two batches. xsimd's zip does
 /// this within 128-bit lanes in some versions and across them in others.

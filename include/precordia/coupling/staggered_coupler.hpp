@@ -193,8 +193,9 @@ class StaggeredCoupler {
     for (Index i = 0; i < array.size(); ++i) {
       if (i != dependent) wanted.push_back(i);
     }
-    // A bundle is three times as fast, but its vectors are a third of a run's memory.
-    const int width = ep_.space().size() > 1'000'000 ? 1 : Fields::bundle;
+    // A bundle is three times as fast, but with linear elements it adds a quarter to a run's memory.
+    const bool large = ep_.space().order() == 1 && ep_.space().size() > 1'000'000;
+    const int width = large ? 1 : Fields::bundle;
     for (Index first = 0; first < detail::count(wanted); first += width) {
       const int size = std::min(width, detail::count(wanted) - first);
       Fields weights(detail::count(torso_.space().points()), size);

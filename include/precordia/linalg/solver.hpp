@@ -44,10 +44,11 @@ inline void validate(const Convergence& limits) {
 /// Preconditioned conjugate gradients on each column, from the guess in `x`; returns the number of
 /// iterations. The matrix may be singular if `b` is in its range.
 inline int conjugate_gradients(const Communicator& comm, const LinearMap& matrix,
-                               const LinearMap& preconditioner, const Fields& b, Fields& x,
+                               const LinearMap& preconditioner, Fields b, Fields& x,
                                const Convergence& limits, std::string_view problem) {
   Fields residual = project_guess(comm, matrix(x), b, x);
   PerColumn energy = dots(comm, x, b);  // it rises to that of the solution
+  b = {};
   Fields direction = preconditioner(residual);
   PerColumn error = dots(comm, residual, direction);
   const auto unconverged = [&](int j) {
@@ -55,7 +56,7 @@ inline int conjugate_gradients(const Communicator& comm, const LinearMap& matrix
   };
   for (int iteration = 0;; ++iteration) {
     double worst = 0;
-    for (int j = 0; j < b.width(); ++j) {
+    for (int j = 0; j < x.width(); ++j) {
       if (!std::isfinite(error[j])) {
         throw Error(text("the solver for ", problem,
                          " met a value that is not finite. Check the sizes of the conductivities "
@@ -71,19 +72,20 @@ inline int conjugate_gradients(const Communicator& comm, const LinearMap& matrix
                ", and its tolerance is ", limits.tolerance,
                ". Raise solver.max_iterations or solver.tolerance, or look for flat elements."));
     }
-    const Fields image = matrix(direction);
+    Fields image = matrix(direction);
     PerColumn length = dots(comm, direction, image);
     PerColumn back{};
-    for (int j = 0; j < b.width(); ++j) {
+    for (int j = 0; j < x.width(); ++j) {
       length[j] = unconverged(j) ? error[j] / length[j] : 0;
       back[j] = -length[j];
       energy[j] += length[j] * error[j];
     }
     combine(ones, x, length, direction);
     combine(ones, residual, back, image);
+    image = {};  // its memory serves the next vector
     const Fields smoothed = preconditioner(residual);
     PerColumn kept = std::exchange(error, dots(comm, residual, smoothed));
-    for (int j = 0; j < b.width(); ++j) kept[j] = length[j] != 0 ? error[j] / kept[j] : 0;
+    for (int j = 0; j < x.width(); ++j) kept[j] = length[j] != 0 ? error[j] / kept[j] : 0;
     combine(kept, direction, ones, smoothed);
   }
 }

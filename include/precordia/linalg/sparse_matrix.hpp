@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <concepts>
 #include <memory>
 #include <numeric>
@@ -51,7 +52,7 @@ class SparseMatrix {
  public:
   /// All zero.
   explicit SparseMatrix(std::shared_ptr<const Pattern> pattern)
-      : pattern_(std::move(pattern)), values_(Vector::Zero(count(pattern_->columns))) {}
+      : pattern_(std::move(pattern)), values_(large_zeros(count(pattern_->columns))) {}
 
   /// Collective. Sums entries with global numbers, which any rank may give for any row.
   SparseMatrix(const Layout& rows, const Layout& columns, const std::vector<Entry>& entries) {
@@ -171,6 +172,12 @@ class SparseMatrix {
   std::shared_ptr<const Pattern> pattern_;
   Vector values_;
 };
+
+inline Vector absolute_row_sums(const SparseMatrix& matrix) {
+  Vector sums = Vector::Zero(matrix.rows().owned());
+  matrix.for_each([&sums](Index row, Index, double value) { sums[row] += std::abs(value); });
+  return sums;
+}
 
 }  // namespace detail
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <memory>
+#include <span>
 
 #include "precordia/cell/detail/table_rows.hpp"
 #include "precordia/cell/ionic_model.hpp"
@@ -14,14 +16,6 @@ template <IonicModel Model>
 class VoltageTable {
  public:
   using Terms = std::array<Batch<float>, term_count<Model>>;
-
-  VoltageTable() : values_((rows + 1) * row_length) {
-    for (Index row = 0; row <= rows; ++row) {
-      const auto terms = Model::voltage_terms(lowest + static_cast<double>(row) / per_millivolt);
-      for (Index i = 0; i < count(terms); ++i)
-        values_[row * row_length + i] = saturated<float>(terms[i]);
-    }
-  }
 
   Terms operator()(const Batch<float>& vm) const {
     constexpr Index width = lanes<float>;
@@ -38,7 +32,7 @@ class VoltageTable {
 #pragma GCC unroll 8
     for (Index first = 0; first < row_length; first += width) {
       const std::array<Batch<float>, width> square =
-          place.columns(values_.data() + first, row_length);
+          place.columns(values_->data() + first, row_length);
 #pragma GCC unroll 16
       for (Index i = 0; i < width; ++i) {
         if (first + i < count(terms)) terms[first + i] = square[i];
@@ -57,7 +51,31 @@ class VoltageTable {
     return Model::voltage_terms(vm);
   }
 
-  Aligned<float> values_;
+  static std::array<float, row_length> row_at(Index row) {
+    const auto terms = Model::voltage_terms(lowest + static_cast<double>(row) / per_millivolt);
+    std::array<float, row_length> values{};
+    std::ranges::transform(terms, values.begin(), saturated<float>);
+    return values;
+  }
+
+  /// The groups of a model share one table, which then stays in the cache. A model may read a
+  /// global that its user changes, so the table is checked every 2 mV.
+  static std::shared_ptr<const Aligned<float>> shared_values() {
+    thread_local std::weak_ptr<const Aligned<float>> last;
+    std::shared_ptr<const Aligned<float>> known = last.lock();
+    for (Index row = 0; known && row <= rows; row += 16) {
+      if (!std::ranges::equal(row_at(row), std::span(*known).subspan(row * row_length, row_length)))
+        known.reset();
+    }
+    if (known) return known;
+    const auto made = std::make_shared<Aligned<float>>((rows + 1) * row_length);
+    for (Index row = 0; row <= rows; ++row)
+      std::ranges::copy(row_at(row), &(*made)[row * row_length]);
+    last = made;
+    return made;
+  }
+
+  std::shared_ptr<const Aligned<float>> values_ = shared_values();
 };
 
 }  // namespace precordia::detail

@@ -1,7 +1,11 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <concepts>
 #include <functional>
+#include <span>
+#include <utility>
 
 #include "precordia/fem/detail/element.hpp"
 #include "precordia/fem/space.hpp"
@@ -12,11 +16,12 @@ namespace precordia::detail {
 /// Gives the tensor of a local element.
 using TensorField = std::function<Tensor(Index)>;
 
-/// Adds the owned rows of an element's matrix.
-template <std::size_t Size>
-void add_element(const LocalMesh& local, Index element, const ElementMatrix<Size>& block,
-                 SparseMatrix& matrix) {
-  const Pattern& pattern = matrix.pattern();
+/// Adds the owned rows of an element's blocks, each to its matrix of the local pattern.
+template <std::size_t Size, std::size_t Count>
+void add_element(const LocalMesh& local, Index element,
+                 const std::array<ElementMatrix<Size>, Count>& blocks,
+                 std::span<SparseMatrix, Count> matrices) {
+  const Pattern& pattern = *local.pattern;
   std::array<Index, Size> unknowns{};
   std::ranges::copy(local.element(element), unknowns.begin());
   const Index owned = count(pattern.starts) - 1;
@@ -30,27 +35,40 @@ void add_element(const LocalMesh& local, Index element, const ElementMatrix<Size
       for (std::size_t j = 0; j < Size; ++j)
         before[j] += (left / 2) & -static_cast<Index>(columns[before[j] + left / 2] <= unknowns[j]);
     }
-    double* const row = &matrix.values()[start];
+    for (std::size_t m = 0; m < Count; ++m) {
+      double* const row = &matrices[m].values()[start];
 #pragma GCC unroll 10
-    for (std::size_t j = 0; j < Size; ++j) row[before[j]] += block[i][j];
+      for (std::size_t j = 0; j < Size; ++j) row[before[j]] += blocks[m][i][j];
+    }
   }
 }
 
-/// K[i,j] = integral of grad(phi_i) . D grad(phi_j).
-inline SparseMatrix stiffness_matrix(const Space& space, const TensorField& conductivity) {
+/// K[i,j] = integral of grad(phi_i) . D grad(phi_j), for several fields D in one pass.
+template <std::size_t Count>
+std::array<SparseMatrix, Count> stiffness_matrices(const Space& space,
+                                                   const std::array<TensorField, Count>& fields) {
+  const auto for_all = [](const auto& make) {
+    return [&]<std::size_t... M>(std::index_sequence<M...>) {
+      return std::array<decltype(make(0)), Count>{make(M)...};
+    }(std::make_index_sequence<Count>());
+  };
   const LocalMesh& local = local_of(space);
-  SparseMatrix matrix(local.pattern);
+  auto matrices = for_all([&local](std::size_t) { return SparseMatrix(local.pattern); });
   for (Index e = 0; e < count(local.elements); ++e) {
-    const Tensor tensor = conductivity(e);
-    if (tensor.values[0] == 0) continue;
+    const auto tensors = for_all([&](std::size_t m) { return fields[m](e); });
+    if (std::ranges::all_of(tensors, [](const Tensor& t) { return t.values[0] == 0; })) continue;
     const Element element(local.points, local.corners(e));
-    if (local.order == 1) {
-      add_element(local, e, linear_stiffness(element, tensor), matrix);
-    } else {
-      add_element(local, e, quadratic_stiffness(element, tensor), matrix);
-    }
+    const auto add = [&](const auto& stiffness) {
+      add_element(local, e, for_all([&](std::size_t m) { return stiffness(element, tensors[m]); }),
+                  std::span(matrices));
+    };
+    local.order == 1 ? add(linear_stiffness) : add(quadratic_stiffness);
   }
-  return matrix;
+  return matrices;
+}
+
+inline SparseMatrix stiffness_matrix(const Space& space, const TensorField& conductivity) {
+  return std::move(stiffness_matrices<1>(space, {conductivity})[0]);
 }
 
 struct ElementMass {
@@ -75,7 +93,7 @@ void add_masses(const LocalMesh& local, const std::function<ElementMass(Index)>&
       for (std::size_t j = 0; j < Size; ++j)
         block[i][j] = mass * consistent[i][j] * (1 - lumping + (i == j ? lumping / trace : 0));
     }
-    add_element(local, e, block, matrix);
+    add_element<Size, 1>(local, e, {block}, std::span<SparseMatrix, 1>(&matrix, 1));
   }
 }
 

@@ -64,10 +64,9 @@ class EikonalStencil {
     slot_of_.assign(size, 0);
     longest_crossings_.resize(size);
     neighbours_.reserve(local.pattern->columns.size() + 16 * local.pattern->halo.ghosts().size());
-    if (faces == Faces::all) {
-      grams_.reserve(6 * parts_.size() + lanes<float>);
-      slots_.reserve(3 * parts_.size() + lanes<float>);
-    }
+    // Room that is never written to takes no memory, and growing would hold two copies.
+    grams_.reserve(6 * parts_.size() + lanes<float>);
+    slots_.reserve(3 * parts_.size() + lanes<float>);
     std::size_t most = 0;
     for (Index i = 0; i < size; ++i) {
       const std::size_t known = neighbours_.size();
@@ -328,15 +327,15 @@ class EikonalStencil {
 
   TravelMetric metric_;
   std::vector<std::size_t> face_starts_;  // by unknown
-  std::vector<Index> parts_;              // by face
+  Aligned<Index> parts_;              // by face
   mutable std::vector<Index> places_;     // by unknown: its first face among those stored
   mutable std::size_t stored_ = 0;        // faces, released ones included
-  mutable std::vector<float> grams_;
-  mutable std::vector<Slot> slots_;
+  mutable Aligned<float> grams_;
+  mutable Aligned<Slot> slots_;
   mutable std::vector<std::vector<Index>> free_;  // places, by their number of faces
   mutable std::vector<Slot> slot_of_;             // by neighbour of the unknown in hand
   std::vector<std::size_t> neighbour_starts_{0};
-  std::vector<Neighbour> neighbours_;
+  Aligned<Neighbour> neighbours_;
   std::vector<float> longest_crossings_;
   mutable std::vector<float> nearby_;  // by slot, for the unknown in hand
 };

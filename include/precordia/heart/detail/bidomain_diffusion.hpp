@@ -90,7 +90,7 @@ class BidomainDiffusion final : public Diffusion<Real> {
     Convergence limits = medium.limits;
     // A step's error is far below that of the time discretisation. Outputs solve for u_e again.
     if (single) limits.tolerance = std::min(300 * limits.tolerance, 3e-3);
-    add_solve(field_->solves, conjugate_gradients(mass_.rows().comm(), matrix, preconditioner, load,
+    add_solve(field_->solves, conjugate_gradients(mass_.rows().comm(), matrix, preconditioner, std::move(load),
                                                   x, limits, "the bidomain"));
     for (Index i = 0; i < size_; ++i) vm[i] += static_cast<Real>(*x.row(i));
     field_->suggest(x.slice(size_, medium.size));
@@ -105,9 +105,7 @@ class BidomainDiffusion final : public Diffusion<Real> {
     SparseMatrix block = field_->intracellular();
     block.values() += mass_.values() / tau;
     // Scaled by the rows' absolute sums, the block's eigenvalues lie below 1.
-    scale_ = Vector::Zero(size_);
-    block.for_each([this](Index row, Index, double value) { scale_[row] += std::abs(value); });
-    scale_ = scale_.cwiseInverse();
+    scale_ = absolute_row_sums(block).cwiseInverse();
     block_.emplace(block);
   }
 

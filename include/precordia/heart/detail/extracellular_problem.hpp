@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <optional>
 #include <utility>
@@ -21,13 +22,7 @@ inline void add_solve(SolveCount& solves, int iterations) {
 class ExtracellularProblem {
  public:
   ExtracellularProblem(const Space& space, const TensorField& intra, const TensorField& extra)
-      : comm_(space.communicator()),
-        intra_(stiffness_matrix(space, intra)),
-        bulk_(stiffness_matrix(space, extra)),
-        volume_fractions_(nodal_volumes(space)) {
-    bulk_->values() += intra_.values();
-    volume_fractions_ /= sum(comm_, volume_fractions_.sum());
-  }
+      : ExtracellularProblem(space, stiffness_matrices<2>(space, {intra, extra})) {}
 
   void embed(const MediumFactory& factory) {
     if (!bulk_)
@@ -83,12 +78,21 @@ class ExtracellularProblem {
     each_value(weights,
                [&](Index i, int j, double& value) { value -= volume_fractions_[i] * total[j]; });
     Fields response(medium().size, weights.width());
-    return solve_medium(weights, response, "the lead fields");
+    return solve_medium(std::move(weights), response, "the lead fields");
   }
 
   SolveCount solves;
 
  private:
+  ExtracellularProblem(const Space& space, std::array<SparseMatrix, 2> intra_and_extra)
+      : comm_(space.communicator()),
+        intra_(std::move(intra_and_extra[0])),
+        bulk_(std::move(intra_and_extra[1])),
+        volume_fractions_(nodal_volumes(space)) {
+    bulk_->values() += intra_.values();
+    volume_fractions_ /= sum(comm_, volume_fractions_.sum());
+  }
+
   static void each_value(Fields& fields, const std::invocable<Index, int, double&> auto& visit) {
     for (Index i = 0, rows = fields.rows(); i < rows; ++i) {
       for (int j = 0; j < fields.width(); ++j) visit(i, j, fields.row(i)[j]);
@@ -96,11 +100,12 @@ class ExtracellularProblem {
   }
 
   /// Returns the heart's part of the solution.
-  Fields solve_medium(const Fields& load, Fields& x, std::string_view name) {
+  Fields solve_medium(Fields load, Fields& x, std::string_view name) {
     const Medium& m = medium();
-    add_solve(solves, conjugate_gradients(comm_, m.matrix, m.preconditioner, load.slice(0, m.size),
-                                          x, m.limits, name));
-    return x.slice(0, load.rows());
+    load = load.slice(0, m.size);
+    add_solve(solves, conjugate_gradients(comm_, m.matrix, m.preconditioner, std::move(load), x,
+                                          m.limits, name));
+    return x.slice(0, intra_.rows().owned());
   }
 
   Communicator comm_;

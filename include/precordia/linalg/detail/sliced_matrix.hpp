@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <concepts>
+#include <ranges>
 #include <vector>
 
 #include "precordia/core/simd.hpp"
@@ -35,8 +36,10 @@ class SlicedMatrix {
       const Index longest = *std::max_element(&lengths[first], &lengths[first] + width);
       starts_.push_back(starts_.back() + static_cast<std::size_t>(longest) * width);
     }
-    values_.resize(starts_.back());
-    columns_.resize(starts_.back());
+    // The room at the end is for prefetching.
+    const std::size_t room = owned > 0 ? static_cast<std::size_t>(std::ranges::max(lengths)) * width : 0;
+    values_.resize(starts_.back() + room);
+    columns_.resize(starts_.back() + room);
     for (Index row = 0; row < size_; ++row) {
       for (std::size_t k = starts_[row / width] + row % width; k < starts_[row / width + 1];
            k += width)
@@ -60,22 +63,28 @@ class SlicedMatrix {
   /// product.
   template <std::invocable<Index, Batch<Real>, Batch<Real>> Use>
   void multiply(Aligned<Real>& x, const Use& use) const {
-    multiply(x, use, [](Index /*slice*/) { return true; });
+    multiply(x, use, std::views::iota(Index{0}, size_ / lanes<Real>));
   }
 
-  /// The same, for the slices whose number is `wanted`.
-  template <std::invocable<Index, Batch<Real>, Batch<Real>> Use, std::predicate<Index> Wanted>
-  void multiply(Aligned<Real>& x, const Use& use, const Wanted& wanted) const {
+  /// The same, for the listed slices.
+  template <std::invocable<Index, Batch<Real>, Batch<Real>> Use,
+            std::ranges::random_access_range Slices>
+  [[gnu::flatten]] void multiply(Aligned<Real>& x, const Use& use, const Slices& slices) const {
     halo_.update(x.data(), x.data() + size_);
     const Real* const input = x.data();
     const Real* const values = values_.data();
     const Index* const columns = columns_.data();
-    for (Index slice = 0; slice + 1 < count(starts_); ++slice) {
-      if (!wanted(slice)) continue;
-      const Index first = slice * lanes<Real>;
+    const auto listed = static_cast<Index>(std::ranges::size(slices));
+    for (Index n = 0; n < listed; ++n) {
+      const Index slice = slices[n], first = slice * lanes<Real>;
+      // The processor cannot foresee a jump to another slice.
+      std::size_t ahead = starts_[slices[std::min(n + 2, listed - 1)]];
       const Batch<Real> own = load(input + first);
       Batch<Real> total(0);
-      for (std::size_t k = starts_[slice]; k < starts_[slice + 1]; k += lanes<Real>) {
+      for (std::size_t k = starts_[slice], end = starts_[slice + 1]; k < end; k += lanes<Real>) {
+        __builtin_prefetch(values + ahead);
+        __builtin_prefetch(columns + ahead);
+        ahead += lanes<Real>;
         total += load(values + k) * (gather(input, columns + k) - own);
       }
       use(first, own, total);

@@ -25,7 +25,7 @@ class ExplicitDiffusion {
     const LocalMesh& local = local_of(problem.space);
     const Halo& halo = stiffness.halo();
     const Vector scale = halo.extended(mass.cwiseSqrt().cwiseInverse());
-    Vector bound = problem.step / 1.95 * scaled_row_sums(stiffness, scale, scale);
+    Vector bound = problem.step / 1.95 * scaled_row_sums(stiffness, scale);
     substeps_ = cheapest_division(halo.layout(), bound);
 
     if (maximum(halo.layout().comm(), (bound.array() > substeps_).count()) > 0) {
@@ -40,13 +40,12 @@ class ExplicitDiffusion {
     }
     substep_ = problem.step / substeps_;
     // Rows with different rates need both bounds: the symmetric one, and that of their own.
-    bound = substep_ * scaled_row_sums(stiffness, scale, scale);
+    bound = substep_ * scaled_row_sums(stiffness, scale);
     double* value = stiffness.values().data();
     stiffness.for_each([&](Index row, Index, double) { *value++ *= substep_ / mass[row]; });
     rate_.emplace(stiffness);
     if (problem.stride == 1) return;
-    const Vector unscaled = Vector::Ones(scale.size());
-    strided_.emplace(*rate_, bound.cwiseMax(scaled_row_sums(stiffness, unscaled, unscaled)),
+    strided_.emplace(*rate_, bound.cwiseMax(absolute_row_sums(stiffness)),
                      problem.stride * substeps_, halo.layout().comm());
   }
 
@@ -74,11 +73,10 @@ class ExplicitDiffusion {
   }
 
  private:
-  static Vector scaled_row_sums(const SparseMatrix& matrix, const Vector& by_row,
-                                const Vector& by_column) {
+  static Vector scaled_row_sums(const SparseMatrix& matrix, const Vector& scale) {
     Vector sums = Vector::Zero(matrix.rows().owned());
     matrix.for_each([&](Index row, Index column, double value) {
-      sums[row] += std::abs(value) * by_row[row] * by_column[column];
+      sums[row] += std::abs(value) * scale[row] * scale[column];
     });
     return sums;
   }

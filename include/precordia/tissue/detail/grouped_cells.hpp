@@ -45,7 +45,7 @@ class GroupedCells final : public Cells, Stages<Real> {
   void stimulate(Index cell, double rate) override {
     const auto [group, member] = home_of(cell);
     if (const Index slot = slot_of(cell); slot >= 0) {
-      group->active->group()->stimulate(slot, static_cast<Real>(rate));
+      group->active->stimulate(slot, static_cast<Real>(rate));
     } else {
       group->cells->stimulate(member, static_cast<Real>(rate));
     }
@@ -269,11 +269,8 @@ class GroupedCells final : public Cells, Stages<Real> {
   void react_active() {
     const Stopwatch watch(timings.cells);
     for (Group& group : groups_) {
-      ActiveCells<Real>& active = *group.active;
-      if (active.cells().empty()) continue;
-      active.react({stride_.step}, vm_);
-      if (const auto& runaway = active.group()->runaway; runaway && !failure)
-        note_failure(group, active.cells()[runaway->cell].unknown, runaway->values);
+      if (const auto runaway = group.active->react({stride_.step}, vm_); runaway && !failure)
+        note_failure(group, runaway->cell, runaway->values);
     }
   }
 

@@ -56,9 +56,7 @@ class ImplicitDiffusion final : public Diffusion<Real> {
     SparseMatrix system = mass_;
     system.values() += tau * stiffness_.values();
     std::ranges::copy(system.diagonal().cwiseInverse().eval(), inverse_diagonal_.begin());
-    Vector sums = Vector::Zero(system.rows().owned());
-    system.for_each([&sums](Index row, Index, double value) { sums[row] += std::abs(value); });
-    std::ranges::copy(sums.cwiseInverse().eval(), inverse_sums_.begin());
+    std::ranges::copy(absolute_row_sums(system).cwiseInverse().eval(), inverse_sums_.begin());
     system_.emplace(system);
   }
 
@@ -126,27 +124,31 @@ class ImplicitDiffusion final : public Diffusion<Real> {
       slope += residual * direction;
     }
     slices_.clear();
+    for (Index i = 0; i < flux_.size(); i += lanes<Real>) {
+      if (working_.reaches(i)) slices_.push_back(i / lanes<Real>);
+    }
     system_->multiply(
         direction_,
         [&](Index i, const B& own, const B& coupling) {
           const B image = coupling + load(&row_sums_[i]) * own;
           image.store_aligned(&image_[i]);
           curvature += own * image;
-          slices_.push_back(i);
         },
-        [this](Index slice) { return working_.reaches(slice * lanes<Real>); });
+        slices_);
     std::array<double, 2> sums{lane_sum<Real>(slope), lane_sum<Real>(curvature)};
     reduce(mass_.rows().comm(), sums, MPI_SUM);
     const auto length = static_cast<Real>(sums[0] / sums[1]);
     if (shrinks) working_.clear();
     Progress progress;
-    for (const Index i : slices_) {
+    for (const Index slice : slices_) {
+      const Index i = slice * lanes<Real>;
       (load(&change_[i]) + length * load(&direction_[i])).store_aligned(&change_[i]);
       const B residual = load(&residual_[i]) - length * load(&image_[i]);
       residual.store_aligned(&residual_[i]);
       progress.add(i, residual, residual * load(&inverse_diagonal_[i]), working_);
     }
-    for (const Index i : slices_) {
+    for (const Index slice : slices_) {
+      const Index i = slice * lanes<Real>;
       if (!working_.has(i)) B(0).store_aligned(&direction_[i]);
     }
     return progress;
@@ -157,7 +159,7 @@ class ImplicitDiffusion final : public Diffusion<Real> {
   SlicedMatrix<Real> flux_;                   // K
   std::optional<SlicedMatrix<Real>> system_;  // M + tau K, less the row sums of M
   WorkingSet working_;
-  std::vector<Index> slices_;  // the first rows of those that the last product reached
+  std::vector<Index> slices_;  // those that the last product reached
   double tau_ = 0;
   Aligned<Real> inverse_sums_;  // of the absolute entries of each row
   Aligned<Real> change_, last_change_, residual_, direction_, image_, row_sums_, inverse_diagonal_;

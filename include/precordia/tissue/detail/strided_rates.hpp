@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -45,6 +46,7 @@ class StridedRates {
   /// Starts a stride.
   void begin(const Stride& stride) {
     const std::span<const Index> active = stride.active;
+    if (!active.empty() || !active_.empty()) std::ranges::for_each(due_, [](auto& due) { due.reset(); });
     for (const Index row : active_) depths_[row] = stable_depths_[row];
     active_.assign(active.begin(), active.end());
     slice_depths_ = stable_slice_depths_;
@@ -65,7 +67,7 @@ class StridedRates {
             xsimd::select(load(&depths_[i]) >= due, rate, load(&rates_[i]))
                 .store_aligned(&rates_[i]);
           },
-          [this, depth](Index slice) { return slice_depths_[slice] >= depth; });
+          due_at(depth));
     }
     Real* const values = vm.data();
     const Real* const rates = rates_.data();
@@ -87,11 +89,26 @@ class StridedRates {
     return depth;
   }
 
+  /// The slices that have a row of this depth or more.
+  const std::vector<Index>& due_at(int depth) {
+    if (depth >= count(due_)) due_.resize(depth + 1);
+    if (due_[depth]) return *due_[depth];
+    std::vector<Index>& due = due_[depth].emplace(slice_depths_.size());
+    Index found = 0;
+    for (Index slice = 0; slice < count(slice_depths_); ++slice) {
+      due[found] = slice;
+      found += slice_depths_[slice] >= depth ? 1 : 0;
+    }
+    due.resize(found);
+    return due;
+  }
+
   Aligned<Real> rates_;
   Aligned<Real> depths_;  // by row, in this stride
   std::vector<Depth> stable_depths_;
   std::vector<Depth> slice_depths_, stable_slice_depths_;  // the deepest in each slice
   int deepest_ = 0;                                        // of the stable ones, on any rank
+  std::vector<std::optional<std::vector<Index>>> due_;  // by depth
   std::vector<Index> active_;
   bool anywhere_ = true;
   int phase_ = 0;
