@@ -7,6 +7,7 @@
 
 #include "precordia/core/simd.hpp"
 #include "precordia/linalg/detail/dense_solve.hpp"
+#include "precordia/linalg/detail/stiff_blocks.hpp"
 #include "precordia/linalg/fields.hpp"
 #include "precordia/linalg/sparse_matrix.hpp"
 
@@ -23,6 +24,7 @@ class MultigridCycle {
       levels_.back().up.emplace(*interpolation, false);
       levels_.back().down.emplace(interpolation->transposed(), false);
     }
+    if (levels_.empty() && matrix.rows().size() > direct_limit) blocks_ = StiffBlocks(matrix);
     Level& level = levels_.emplace_back(Level{Rows(matrix, true)});
     // Entries of other ranks lag by a sweep. Half their sum on the diagonal keeps that convergent.
     level.diagonal.resize(matrix.rows().owned());
@@ -44,7 +46,11 @@ class MultigridCycle {
   Fields operator()(const Fields& residual) {
     Level& top = levels_.front();
     top.b.assign(residual.row(0), residual.row(residual.rows()));
-    with_width(residual, [this](auto width) { cycle<width>(0); });
+    with_width(residual, [&](auto width) {
+      blocks_.sweep_forward<width>(top.b);
+      cycle<width>(0);
+      blocks_.sweep_backward<width>(top.b, top.x);
+    });
     Fields result(residual.rows(), residual.width());
     std::copy_n(top.x.begin(), result.values().size(), result.row(0));
     return result;
@@ -182,6 +188,7 @@ class MultigridCycle {
   }
 
   std::vector<Level> levels_;
+  StiffBlocks blocks_;  // of the finest level
   Eigen::MatrixXd coarsest_inverse_;  // empty if that level is above the direct limit
 };
 

@@ -68,8 +68,8 @@ class ActiveCells {
       parts_[part]->step_only(size);
       react_alone(*parts_[part], step, vm_.data());
       for (Index k = 0; k < size; ++k) vm[cells[k].unknown] = vm_[k];
-      if (auto found = std::exchange(parts_[part]->runaway, {}); found && !runaway)
-        runaway = {cells[found->cell].unknown, std::move(found->values)};
+      if (const auto& found = parts_[part]->runaway; found && !runaway)
+        runaway = {cells[std::min(found->cell, size - 1)].unknown, found->values};
     }
     return runaway;
   }
@@ -93,10 +93,8 @@ class ActiveCells {
     return {*parts_[slot / part_size], slot % part_size};
   }
 
-  void swap(const Place& one, const Place& other) {
-    one.group.exchange(one.cell, carried_);
-    other.group.exchange(other.cell, carried_);
-    one.group.exchange(one.cell, carried_);
+  static void swap(const Place& one, const Place& other) {
+    one.group.swap_cell(one.cell, other.group, other.cell);
   }
 
   CellGroup<Real>& home_;
@@ -105,7 +103,6 @@ class ActiveCells {
   std::vector<std::unique_ptr<CellGroup<Real>>> parts_;
   std::vector<Cell> cells_;
   Aligned<Real> vm_ = Aligned<Real>(part_size);  // of the part in hand
-  std::vector<double> carried_;
 };
 
 }  // namespace precordia::detail

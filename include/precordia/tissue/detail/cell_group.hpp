@@ -56,9 +56,8 @@ class CellGroup {
   virtual void step_only(Index cells) = 0;
   /// A step may leave out a cell that is spare. Calls for one cell alternate.
   virtual void set_spare(Index /*cell*/, bool /*spare*/) {}
-  /// Swaps all that a cell holds with `values`, which are zeros if they are empty. Only a group
-  /// from the same factory can make sense of them.
-  virtual void exchange(Index cell, std::vector<double>& values) = 0;
+  /// Swaps all that a cell holds with a cell of a group from the same factory, or of this one.
+  virtual void swap_cell(Index cell, CellGroup& other, Index other_cell) = 0;
   /// A column of a CellTable, with the voltage that the cell's last reaction left.
   [[nodiscard]] virtual std::vector<double> values(Index cell) const = 0;
 
@@ -131,7 +130,8 @@ class BatchedGroup final : public CellGroup<Real> {
   }
 
   void stimulate(Index cell, Real rate) override {
-    replace(blocks_[cell / width].cell.stimulus, cell % width, rate);
+    auto* const batch = reinterpret_cast<std::byte*>(&blocks_[cell / width].cell.stimulus);
+    std::memcpy(batch + cell % width * sizeof(Real), &rate, sizeof(Real));
   }
 
   void step(const Step& step, Stages<Real>& stages) override {
@@ -142,18 +142,15 @@ class BatchedGroup final : public CellGroup<Real> {
   void step_only(Index cells) override { stepped_ = cells; }
   void set_spare(Index cell, bool spare) override { spares_[cell / width] += spare ? 1 : -1; }
 
-  void exchange(Index cell, std::vector<double>& values) override {
-    values.resize(sizeof(Block) / sizeof(B));
-    double* next = values.data();
-    const auto swap = [&next, lane = cell % width](B& batch) {
-      *next = replace(batch, lane, static_cast<Real>(*next));
-      ++next;
-    };
-    Block& patch = blocks_[cell / width];
-    each_value(patch.cell, swap);
-    swap(patch.cell.stimulus);
-    std::ranges::for_each(patch.memory, swap);
-    std::ranges::for_each(patch.lost, swap);
+  void swap_cell(Index cell, CellGroup<Real>& other, Index other_cell) override {
+    std::byte* const here = lane_of(cell);
+    std::byte* const there = static_cast<BatchedGroup&>(other).lane_of(other_cell);
+    for (std::size_t offset = 0; offset < sizeof(Block); offset += sizeof(B)) {
+      std::array<std::byte, sizeof(Real)> held;
+      std::memcpy(held.data(), here + offset, sizeof(Real));
+      std::memmove(here + offset, there + offset, sizeof(Real));
+      std::memcpy(there + offset, held.data(), sizeof(Real));
+    }
   }
 
   [[nodiscard]] std::vector<double> values(Index cell) const override {
@@ -230,13 +227,9 @@ class BatchedGroup final : public CellGroup<Real> {
     }
   }
 
-  /// Sets one lane, and returns what it held.
-  static Real replace(B& batch, Index lane, Real value) {
-    auto* const place = reinterpret_cast<std::byte*>(&batch) + lane * sizeof(Real);
-    Real held = 0;
-    std::memcpy(&held, place, sizeof(Real));
-    std::memcpy(place, &value, sizeof(Real));
-    return held;
+  /// A cell's place in the first batch of its block, which holds nothing but batches.
+  std::byte* lane_of(Index cell) {
+    return reinterpret_cast<std::byte*>(&blocks_[cell / width]) + cell % width * sizeof(Real);
   }
 
   static void each_value(auto& cell, const auto& visit) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <utility>
@@ -45,8 +46,12 @@ class ImplicitDiffusion final : public Diffusion<Real> {
 
  private:
   using B = Batch<Real>;
-  /// The largest scaled residual, in mV, that a solve may leave at any node.
-  static constexpr Real tolerance = std::same_as<Real, float> ? 5e-3 : 1e-8;
+  static constexpr bool single = std::same_as<Real, float>;
+  /// A solve may leave this `reduction` of its largest scaled residual at any node, within these
+  /// bounds in mV.
+  static constexpr double least_tolerance = single ? 5e-3 : 1e-8;
+  static constexpr double most_tolerance = single ? 0.1 : least_tolerance;
+  static constexpr double reduction = 0.02;
   static constexpr int max_iterations = 2000;
   /// A set that shrinks spoils the conjugacy that a long solve needs.
   static constexpr int shrinking_iterations = 12;
@@ -63,6 +68,8 @@ class ImplicitDiffusion final : public Diffusion<Real> {
   /// Sums r.z over the working set, to which it adds rows, and counts the lanes above the
   /// tolerance.
   struct Progress {
+    Real tolerance;
+    B largest = B(0);
     B energy = B(0);
     B unconverged = B(0);
 
@@ -71,6 +78,7 @@ class ImplicitDiffusion final : public Diffusion<Real> {
         if (xsimd::all(xsimd::abs(scaled) <= B(tolerance / 3))) return;
         working.add(i);
       }
+      largest = xsimd::max(largest, xsimd::abs(scaled));
       energy += residual * scaled;
       unconverged += xsimd::select(xsimd::abs(scaled) <= B(tolerance), B(0), B(1));
     }
@@ -84,7 +92,7 @@ class ImplicitDiffusion final : public Diffusion<Real> {
   void solve() {
     const Communicator& comm = mass_.rows().comm();
     working_.clear();
-    Progress start;
+    Progress start{static_cast<Real>(least_tolerance)};
     system_->multiply(change_, [&](Index i, const B& own, const B& coupling) {
       const B residual = load(&residual_[i]) - coupling - load(&row_sums_[i]) * own;
       residual.store_aligned(&residual_[i]);
@@ -92,6 +100,8 @@ class ImplicitDiffusion final : public Diffusion<Real> {
       start.add(i, residual, residual * load(&inverse_diagonal_[i]), working_);
     });
     double energy = start.total(comm)[0];
+    const double largest = maximum(comm, std::ranges::max(unpacked(start.largest)));
+    tolerance_ = static_cast<Real>(std::clamp(reduction * largest, least_tolerance, most_tolerance));
     Real kept = 0;
     // At least one iteration is taken, or the guess's errors would pile up to the tolerance.
     for (int iteration = 0; !(energy < 1e-30); ++iteration) {
@@ -139,7 +149,7 @@ class ImplicitDiffusion final : public Diffusion<Real> {
     reduce(mass_.rows().comm(), sums, MPI_SUM);
     const auto length = static_cast<Real>(sums[0] / sums[1]);
     if (shrinks) working_.clear();
-    Progress progress;
+    Progress progress{tolerance_};
     for (const Index slice : slices_) {
       const Index i = slice * lanes<Real>;
       (load(&change_[i]) + length * load(&direction_[i])).store_aligned(&change_[i]);
@@ -161,6 +171,7 @@ class ImplicitDiffusion final : public Diffusion<Real> {
   WorkingSet working_;
   std::vector<Index> slices_;  // those that the last product reached
   double tau_ = 0;
+  Real tolerance_ = 0;  // of the solve in hand
   Aligned<Real> inverse_sums_;  // of the absolute entries of each row
   Aligned<Real> change_, last_change_, residual_, direction_, image_, row_sums_, inverse_diagonal_;
 };

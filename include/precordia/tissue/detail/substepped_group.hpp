@@ -39,8 +39,8 @@ class SubsteppedGroup final : public CellGroup<Real> {
     stepped_ = padded<Inner>(cells);
     inner_->step_only(cells);
   }
-  void exchange(Index cell, std::vector<double>& values) override {
-    inner_->exchange(cell, values);
+  void swap_cell(Index cell, CellGroup<Real>& other, Index other_cell) override {
+    inner_->swap_cell(cell, *static_cast<SubsteppedGroup&>(other).inner_, other_cell);
   }
 
   [[nodiscard]] std::vector<double> values(Index cell) const override {

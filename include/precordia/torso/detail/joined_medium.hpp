@@ -47,7 +47,7 @@ inline std::vector<TransferPatch> transfer_patches(const Surface& cavity,
 /// The true matrix eliminates the cavity's nodes, which couples each node of a fine heart to
 /// hundreds of others. A penalty keeps the rows short. If it is too small, it lets the potential
 /// jump; if too large, it short-circuits the patch of heart that a node averages over. The two
-/// errors balance at the conductance sigma * area / spread, which makes the iteration count
+/// errors balance near half the conductance sigma * area / spread, which makes the iteration count
 /// insensitive to the ratio of the mesh sizes.
 inline SparseMatrix penalty_coupled_matrix(const SparseMatrix& bulk, const SparseMatrix& torso,
                                            const Surface& cavity, const Interface& interface) {
@@ -72,7 +72,7 @@ inline SparseMatrix penalty_coupled_matrix(const SparseMatrix& bulk, const Spars
         std::max(patch.variance() / patch.area, least_relative_variance);
     // A boundary node's diagonal is 2 to 3 times sigma sqrt(area).
     const double conductance =
-        diagonal[unknown - torso_rows.first()] / 2 / std::sqrt(relative_variance);
+        diagonal[unknown - torso_rows.first()] / 5 / std::sqrt(relative_variance);
     const double penalty = conductance * std::abs(w.value) / patch.weight;
     const Index a = rows.from_torso(unknown);
     const Index b = rows.from_heart(interface.heart.unknowns[w.column]);

@@ -125,12 +125,10 @@ class InterpretedGroup final : public CellGroup<Real> {
 
   void step_only(Index cells) override { stepped_ = cells; }
 
-  void exchange(Index cell, std::vector<double>& values) override {
-    values.resize(rows_);
-    for (Index row = 0; row < rows_; ++row) {
-      Real& held = values_[place(row, cell)];
-      held = static_cast<Real>(std::exchange(values[row], held));
-    }
+  void swap_cell(Index cell, CellGroup<Real>& other, Index other_cell) override {
+    auto& theirs = static_cast<InterpretedGroup&>(other).values_;
+    for (Index row = 0; row < rows_; ++row)
+      std::swap(values_[place(row, cell)], theirs[place(row, other_cell)]);
   }
 
   [[nodiscard]] std::vector<double> values(Index cell) const override {
