@@ -119,7 +119,8 @@ void diffusion_stride(benchmark::State& state) {
   detail::Aligned<float> vm(detail::padded<float>(problem.space.size()), 1);
   measure(state, 20.0 * problem.space.size(), [&] {
     for (int n = 0; n < 20; ++n)
-      diffusion.diffuse_in_stride(vm, {0, 0.05, 5, n / 5, true, {}, state.range(0) > 0}, n % 5);
+      diffusion.diffuse_in_stride(vm, {0, 0.05, 5, n / 5, true, false, {}, state.range(0) > 0},
+                                  n % 5);
   });
 }
 
@@ -146,8 +147,8 @@ void wave_times(benchmark::State& state) {
   detail::WaveEvents events{Vector::Constant(size, -1), Vector::Constant(size, -1)};
   detail::WaveTimes<float> times(vm, events);
   times.watch(0, -100, 0);
-  std::vector<Index> quick;
-  measure(state, size, [&] { times.record(vm, 0, 0.25, &quick); });
+  detail::Activity<float> activity(size, times, 0);
+  measure(state, size, [&] { activity.record_all(vm, 0, 0.05, 0.25); });
 }
 
 void product_scalar_baseline(benchmark::State& state) {

@@ -149,6 +149,32 @@ TEST_CASE("a model's limits give it substeps and double precision", "[cell]") {
   CHECK_THROWS_AS((simulate_cell<Limited, Bdf2Imex>({})), InputError);
 }
 
+struct Hasty : MitchellSchaeffer {
+  static constexpr StepLimits limits{.release_time = 0};
+};
+
+TEST_CASE("limits that make no sense are refused", "[cell]") {
+  CHECK_THROWS_AS((simulate_cell<Hasty, RushLarsen>({})), InputError);
+}
+
+struct Shifted : Ttp06 {
+  static inline double shift = 0;
+  template <Number T>
+  static Terms<T> voltage_terms(const T& v) {
+    return Ttp06::voltage_terms<T>(v + shift);
+  }
+};
+
+TEST_CASE("a table is not shared with a model whose functions have changed", "[cell]") {
+  static_assert(!detail::bears_long_strides<Shifted>);
+  const detail::VoltageTable<Shifted> before;
+  Shifted::shift = 5;
+  const detail::VoltageTable<Shifted> after;
+  const detail::Batch<float> vm(-50);
+  CHECK(before(vm)[0].get(0) == Approx(Ttp06::voltage_terms(-50.0)[0]).epsilon(1e-6));
+  CHECK(after(vm)[0].get(0) == Approx(Ttp06::voltage_terms(-45.0)[0]).epsilon(1e-6));
+}
+
 TEST_CASE("I_CaL is smooth through 15 mV", "[cell]") {
   const auto factor = [](double v) { return Ttp06::voltage_terms(v)[25]; };
   CHECK(factor(15) == Approx((factor(14.99) + factor(15.01)) / 2).epsilon(1e-7));

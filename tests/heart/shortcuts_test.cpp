@@ -126,14 +126,44 @@ TEST_CASE("a run resumes in the middle of a wave as if it had not stopped", "[sh
   const Heart heart(jittered_slab({4, 1, 0.25}, 0.25), {}, World());  // under 64 nodes on a rank
   auto params = oblique_wave<Explicit>();
   params.propagation.exact = GENERATE(false, true);
-  const double stop = GENERATE(0.1, 3.0, 4.15);
+  const double stop = GENERATE(0.1, 3.0, 4.15, 60.25);
   Explicit whole(heart, params), resumed(heart, params);
   whole.advance_to(stop);
   resumed.restore(whole.time(), whole.state());
-  whole.advance_to(25);
-  resumed.advance_to(25);
+  whole.advance_to(stop + 25);
+  resumed.advance_to(stop + 25);
   CHECK(whole.vm().minCoeff() > 0);
   CHECK(whole.vm() == resumed.vm());
+}
+
+TEST_CASE("a calm heart loses no time when a stimulus comes between two strides",
+          "[shortcuts][mpi]") {
+  // One corner is stirred, too weakly to fire, while the whole sheet is late in its plateau.
+  const double start = GENERATE(200.0, 200.25);
+  const Heart heart(slab({8, 4, 1}, 1), {}, World());
+  auto params = oblique_wave<Explicit>();
+  params.propagation.front = Front::diffusive;
+  params.propagation.stimuli = {{.zone = {.box = Box{{0, 0, 0}, {9, 9, 9}}}, .duration = 1}};
+  Explicit undisturbed(heart, params);
+  params.propagation.stimuli.push_back({.zone = {.box = Box{{0, 0, 0}, {0.5, 0.5, 0.5}}},
+                                        .start = start,
+                                        .duration = 0.05,
+                                        .amplitude = 1e-3});
+  Explicit stirred(heart, params);
+  params.propagation.exact = true;
+  Explicit exact(heart, params);
+  const auto whole = [&exact](const Vector& field) { return exact.space().gather(field); };
+  undisturbed.advance_to(201);
+  stirred.advance_to(201);
+  CHECK(whole(stirred.vm() - undisturbed.vm()).cwiseAbs().maxCoeff() < 0.01);
+  const Vector before = whole(stirred.vm());
+  stirred.advance_to(202);
+  CHECK((before - whole(stirred.vm())).minCoeff() > 0.1);  // so a lost stride would show
+  stirred.advance_to(350);
+  exact.advance_to(350);
+  CHECK(whole(exact.repolarisation_times()).minCoeff() > 202);
+  CHECK(whole(stirred.repolarisation_times() - exact.repolarisation_times()).cwiseAbs().maxCoeff() <
+        0.2);
 }
 
 TEST_CASE("rows that keep their rates for different times stay stable", "[shortcuts][mpi]") {

@@ -46,7 +46,7 @@ struct StepLimits {
   double step = std::numeric_limits<double>::infinity();  ///< the longest, ms
   double quiet_step = step;      ///< the same, for times without an upstroke or a calcium release
   bool single_precision = true;  ///< whether the model is right in it
-  double release_time = 30;      ///< ms from a cell's last quick change until it is quiet; 1 or more
+  double release_time = 30;  ///< ms from a cell's last quick change until it is quiet; 1 or more
 };
 
 /// The ionic-model role: equations written once, for plain numbers and for SIMD batches.

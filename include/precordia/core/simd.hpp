@@ -12,7 +12,6 @@
 #include <vector>
 #include <xsimd/xsimd.hpp>
 
-#include "precordia/core/detail/huge_pages.hpp"
 #include "precordia/core/geometry.hpp"
 
 namespace precordia {
@@ -70,8 +69,8 @@ Real saturated(double value) {
 }
 
 template <class T>
-  requires std::is_object_v<T>
-using Aligned = std::vector<T, KernelAllocator<T>>;
+  requires std::is_arithmetic_v<T>
+using Aligned = std::vector<T, xsimd::aligned_allocator<T, 64>>;
 
 template <std::floating_point Real>
 Batch<Real> load(const Real* values) {

@@ -193,7 +193,8 @@ class StaggeredCoupler {
     for (Index i = 0; i < array.size(); ++i) {
       if (i != dependent) wanted.push_back(i);
     }
-    // A bundle is three times as fast, but with linear elements it adds a quarter to a run's memory.
+    // A bundle is three times as fast, but with linear elements it adds a quarter to a run's
+    // memory.
     const bool large = ep_.space().order() == 1 && ep_.space().size() > 1'000'000;
     const int width = large ? 1 : Fields::bundle;
     for (Index first = 0; first < detail::count(wanted); first += width) {

@@ -6,20 +6,9 @@
 #include <type_traits>
 #include <utility>
 
-#include "precordia/core/detail/huge_pages.hpp"
 #include "precordia/linalg/layout.hpp"
 
 namespace precordia {
-namespace detail {
-
-inline Vector large_zeros(Eigen::Index size) {
-  Vector values(size);
-  prefer_huge_pages(values.data(), size * sizeof(double));
-  values.setZero();
-  return values;
-}
-
-}  // namespace detail
 
 /// One distributed vector, or a bundle of eight, stored unknown by unknown. A sparse solve spends
 /// its time fetching the matrix, so it takes little longer for eight right-hand sides than for one.
@@ -32,7 +21,7 @@ class Fields {
 
   /// Zeros, with room for `columns` vectors: at most a bundle.
   Fields(Index rows, int columns)
-      : width_(columns == 1 ? 1 : bundle), values_(detail::large_zeros(offset(rows))) {}
+      : width_(columns == 1 ? 1 : bundle), values_(Vector::Zero(offset(rows))) {}
 
   /// 1 or `bundle`.
   [[nodiscard]] int width() const { return width_; }

@@ -52,7 +52,7 @@ class SparseMatrix {
  public:
   /// All zero.
   explicit SparseMatrix(std::shared_ptr<const Pattern> pattern)
-      : pattern_(std::move(pattern)), values_(large_zeros(count(pattern_->columns))) {}
+      : pattern_(std::move(pattern)), values_(Vector::Zero(count(pattern_->columns))) {}
 
   /// Collective. Sums entries with global numbers, which any rank may give for any row.
   SparseMatrix(const Layout& rows, const Layout& columns, const std::vector<Entry>& entries) {

@@ -91,7 +91,8 @@ Signals simulate_cell(const typename Model::Params& params, const CellProtocol& 
       [&](const Step& step, double stimulus) {
         int substeps = 1;
         if constexpr (detail::HasLimits<Model>)
-          substeps = detail::substeps_of(detail::checked_limits<Model>(), step, lone.patch.memory.empty());
+          substeps =
+              detail::substeps_of(detail::checked_limits<Model>(), step, lone.patch.memory.empty());
         cell.stimulus = stimulus;
         for (int n = 0; n < substeps; ++n)
           Integrator::step(lone, {step.size / substeps, step.first});

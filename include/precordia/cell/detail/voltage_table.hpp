@@ -47,9 +47,8 @@ class VoltageTable {
   static constexpr Index rows = 224 * 8;
   static constexpr Index row_length = padded<float>(term_count<Model>);
 
-  [[gnu::noinline]] static Terms computed(const Batch<float>& vm) {
-    return Model::voltage_terms(vm);
-  }
+  /// By value, as a reference would keep the whole cell out of the registers.
+  [[gnu::noinline]] static Terms computed(Batch<float> vm) { return Model::voltage_terms(vm); }
 
   static std::array<float, row_length> row_at(Index row) {
     const auto terms = Model::voltage_terms(lowest + static_cast<double>(row) / per_millivolt);

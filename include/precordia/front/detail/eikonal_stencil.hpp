@@ -327,15 +327,15 @@ class EikonalStencil {
 
   TravelMetric metric_;
   std::vector<std::size_t> face_starts_;  // by unknown
-  Aligned<Index> parts_;              // by face
+  std::vector<Index> parts_;              // by face
   mutable std::vector<Index> places_;     // by unknown: its first face among those stored
   mutable std::size_t stored_ = 0;        // faces, released ones included
-  mutable Aligned<float> grams_;
-  mutable Aligned<Slot> slots_;
+  mutable std::vector<float> grams_;
+  mutable std::vector<Slot> slots_;
   mutable std::vector<std::vector<Index>> free_;  // places, by their number of faces
   mutable std::vector<Slot> slot_of_;             // by neighbour of the unknown in hand
   std::vector<std::size_t> neighbour_starts_{0};
-  Aligned<Neighbour> neighbours_;
+  std::vector<Neighbour> neighbours_;
   std::vector<float> longest_crossings_;
   mutable std::vector<float> nearby_;  // by slot, for the unknown in hand
 };

@@ -90,8 +90,8 @@ class BidomainDiffusion final : public Diffusion<Real> {
     Convergence limits = medium.limits;
     // A step's error is far below that of the time discretisation. Outputs solve for u_e again.
     if (single) limits.tolerance = std::min(300 * limits.tolerance, 3e-3);
-    add_solve(field_->solves, conjugate_gradients(mass_.rows().comm(), matrix, preconditioner, std::move(load),
-                                                  x, limits, "the bidomain"));
+    add_solve(field_->solves, conjugate_gradients(mass_.rows().comm(), matrix, preconditioner,
+                                                  std::move(load), x, limits, "the bidomain"));
     for (Index i = 0; i < size_; ++i) vm[i] += static_cast<Real>(*x.row(i));
     field_->suggest(x.slice(size_, medium.size));
     before_last_ = std::exchange(last_, std::move(x.values()));

@@ -5,7 +5,6 @@
 #include <optional>
 #include <vector>
 
-#include "precordia/core/simd.hpp"
 #include "precordia/linalg/detail/dense_solve.hpp"
 #include "precordia/linalg/detail/stiff_blocks.hpp"
 #include "precordia/linalg/fields.hpp"
@@ -76,7 +75,7 @@ class MultigridCycle {
     }
 
     /// Fetches the ghosts of x, after its owned part.
-    void complete(Aligned<float>& x, int width) const {
+    void complete(std::vector<float>& x, int width) const {
       const std::size_t owned = static_cast<std::size_t>(halo.layout().owned()) * width;
       x.resize(std::max(x.size(), owned + halo.ghosts().size() * width));
       halo.update(x.data(), x.data() + owned, width);
@@ -84,27 +83,27 @@ class MultigridCycle {
 
     template <int Width>
     [[nodiscard]] std::array<float, Width> times(Index first, Index last,
-                                                 const Aligned<float>& x) const {
+                                                 const std::vector<float>& x) const {
       return row_product<Width>(values.data(), columns.data(), first, last, x.data());
     }
 
     Halo halo;
     std::vector<Index> starts;
     std::vector<Index> upper;  // where each row passes the diagonal
-    Aligned<Index> columns;
-    Aligned<float> values;
+    std::vector<Index> columns;
+    std::vector<float> values;
   };
 
   struct Level {
     Rows matrix;
     std::optional<Rows> down, up;
-    Aligned<float> diagonal, excess, inverse;
-    Aligned<float> b, x, r;
+    std::vector<float> diagonal, excess, inverse;
+    std::vector<float> b, x, r;
   };
 
   /// out[i] = value(i), for each row; `value` may read `out`.
   template <int Width>
-  static void sweep(Aligned<float>& out, Index first, Index end, const auto& value) {
+  static void sweep(std::vector<float>& out, Index first, Index end, const auto& value) {
     for (Index i = first; i != end; i += end > first ? 1 : -1) {
       const std::size_t at = static_cast<std::size_t>(i) * Width;
       const auto [sum, entry] = value(i);
@@ -188,7 +187,7 @@ class MultigridCycle {
   }
 
   std::vector<Level> levels_;
-  StiffBlocks blocks_;  // of the finest level
+  StiffBlocks blocks_;                // of the finest level
   Eigen::MatrixXd coarsest_inverse_;  // empty if that level is above the direct limit
 };
 

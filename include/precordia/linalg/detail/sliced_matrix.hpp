@@ -37,7 +37,8 @@ class SlicedMatrix {
       starts_.push_back(starts_.back() + static_cast<std::size_t>(longest) * width);
     }
     // The room at the end is for prefetching.
-    const std::size_t room = owned > 0 ? static_cast<std::size_t>(std::ranges::max(lengths)) * width : 0;
+    const std::size_t room =
+        owned > 0 ? static_cast<std::size_t>(std::ranges::max(lengths)) * width : 0;
     values_.resize(starts_.back() + room);
     columns_.resize(starts_.back() + room);
     for (Index row = 0; row < size_; ++row) {

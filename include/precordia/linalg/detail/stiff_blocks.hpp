@@ -46,8 +46,8 @@ class StiffBlocks {
       for (std::size_t next = 0; next < rows.size(); ++next) {
         const bool tight = tightness[rows[next]] > limit;
         each_tie(rows[next], [&](Index other, double tie) {
-          if (tie > strong_tie && (tight || tightness[other] > limit) &&
-              count(rows) < most_rows && is_inside(other) && std::exchange(taken[other], 1) == 0)
+          if (tie > strong_tie && (tight || tightness[other] > limit) && count(rows) < most_rows &&
+              is_inside(other) && std::exchange(taken[other], 1) == 0)
             rows.push_back(other);
         });
       }
@@ -57,7 +57,7 @@ class StiffBlocks {
 
   /// Solves each block in turn, from zero, and leaves the residual in `b`. It keeps the solution.
   template <int Width>
-  void sweep_forward(Aligned<float>& b) {
+  void sweep_forward(std::vector<float>& b) {
     for (Block& block : blocks_) {
       Eigen::MatrixXd load(Width, count(block.rows));
       for (Index i = 0; i < load.cols(); ++i)
@@ -70,13 +70,14 @@ class StiffBlocks {
 
   /// The transpose, for an `x` that roughly solves for that residual. It then adds what was kept.
   template <int Width>
-  void sweep_backward(Aligned<float>& b, Aligned<float>& x) const {
+  void sweep_backward(std::vector<float>& b, std::vector<float>& x) const {
     for (auto block = blocks_.rbegin(); block != blocks_.rend(); ++block) {
       Eigen::MatrixXd load(Width, count(block->rows));
       for (Index i = 0; i < load.cols(); ++i)
         load.col(i) = row_of<Width>(b, block->rows[i]).template cast<double>();
       for (const auto& [i, column, value] : block->entries)
-        load.col(i).template head<Width>() -= value * row_of<Width>(x, column).template cast<double>();
+        load.col(i).template head<Width>() -=
+            value * row_of<Width>(x, column).template cast<double>();
       const Eigen::MatrixXf change = load.lazyProduct(block->inverse).cast<float>();
       for (Index i = 0; i < load.cols(); ++i) row_of<Width>(x, block->rows[i]) += change.col(i);
     }
@@ -106,7 +107,7 @@ class StiffBlocks {
   };
 
   template <int Width>
-  static Eigen::Map<Eigen::Matrix<float, Width, 1>> row_of(Aligned<float>& values, Index row) {
+  static Eigen::Map<Eigen::Matrix<float, Width, 1>> row_of(std::vector<float>& values, Index row) {
     return Eigen::Map<Eigen::Matrix<float, Width, 1>>(&values[std::size_t{Width} * row]);
   }
 

@@ -40,7 +40,8 @@ class ActiveCells {
   /// Returns its slot.
   Index add(const Cell& cell) {
     const Index slot = count(cells_);
-    if (slot == count(parts_) * part_size) parts_.push_back(factory_(spare_.replicate(1, part_size)));
+    if (slot == count(parts_) * part_size)
+      parts_.push_back(factory_(spare_.replicate(1, part_size)));
     swap({home_, cell.member}, place_of(slot));
     home_.set_spare(cell.member, true);
     cells_.push_back(cell);

@@ -261,7 +261,7 @@ class BatchedGroup final : public CellGroup<Real> {
 
   Index size_;
   Index stepped_;
-  Aligned<Block> blocks_;
+  std::vector<Block> blocks_;
   std::vector<std::int8_t> spares_;  // in each block
   std::conditional_t<tabulated, VoltageTable<Model>, ComputedTerms> terms_;
 };

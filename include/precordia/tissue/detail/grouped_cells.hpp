@@ -90,7 +90,7 @@ class GroupedCells final : public Cells, Stages<Real> {
     stride_.active = active_;
     stride_.anywhere = quiet_for <= longest_release_;
     owed_steps_ += stride.steps;
-    put_off_ = calm && stride.paired;
+    put_off_ = calm && stride.paired && !repolarises(comm);
     if (!put_off_) react_quiet(stride.start + stride.steps * stride.step);
   }
 
@@ -241,13 +241,18 @@ class GroupedCells final : public Cells, Stages<Real> {
     }
     for (const Index cell : activity_->take_waking()) {
       const auto [group, member] = home_of(cell);
-      if (!is_quiet(cell, *group))
-        activity_->set_slot(cell, group->active->add({cell, member}));
+      if (!is_quiet(cell, *group)) activity_->set_slot(cell, group->active->add({cell, member}));
     }
     active_.clear();
     for (const Group& group : groups_) {
       for (const auto& cell : group.active->cells()) active_.push_back(cell.unknown);
     }
+  }
+
+  /// Collective. True if any cell is between its plateau and rest.
+  [[nodiscard]] bool repolarises(const Communicator& comm) const {
+    const bool here = std::any_of(vm_.begin(), vm_.begin() + size_, Strides::is_repolarising);
+    return maximum(comm, here ? 1 : 0) > 0;
   }
 
   /// The cells that are not active take the steps that they owe as one, which ends at `end`.
@@ -257,8 +262,8 @@ class GroupedCells final : public Cells, Stages<Real> {
     held_.resize(active_.size());
     Real* held = held_.data();
     for (const Group& group : groups_) {
-      const Real spare = group.active->spare_vm();
-      for (const auto& cell : group.active->cells()) *held++ = std::exchange(vm_[cell.unknown], spare);
+      for (const auto& cell : group.active->cells())
+        *held++ = std::exchange(vm_[cell.unknown], group.active->spare_vm());
     }
     const Step whole{steps * stride_.step, false, true, steps};
     for (Group& group : groups_)

@@ -101,7 +101,8 @@ class ImplicitDiffusion final : public Diffusion<Real> {
     });
     double energy = start.total(comm)[0];
     const double largest = maximum(comm, std::ranges::max(unpacked(start.largest)));
-    tolerance_ = static_cast<Real>(std::clamp(reduction * largest, least_tolerance, most_tolerance));
+    tolerance_ =
+        static_cast<Real>(std::clamp(reduction * largest, least_tolerance, most_tolerance));
     Real kept = 0;
     // At least one iteration is taken, or the guess's errors would pile up to the tolerance.
     for (int iteration = 0; !(energy < 1e-30); ++iteration) {
@@ -171,7 +172,7 @@ class ImplicitDiffusion final : public Diffusion<Real> {
   WorkingSet working_;
   std::vector<Index> slices_;  // those that the last product reached
   double tau_ = 0;
-  Real tolerance_ = 0;  // of the solve in hand
+  Real tolerance_ = 0;          // of the solve in hand
   Aligned<Real> inverse_sums_;  // of the absolute entries of each row
   Aligned<Real> change_, last_change_, residual_, direction_, image_, row_sums_, inverse_diagonal_;
 };

@@ -46,7 +46,8 @@ class StridedRates {
   /// Starts a stride.
   void begin(const Stride& stride) {
     const std::span<const Index> active = stride.active;
-    if (!active.empty() || !active_.empty()) std::ranges::for_each(due_, [](auto& due) { due.reset(); });
+    if (!active.empty() || !active_.empty())
+      std::ranges::for_each(due_, [](auto& due) { due.reset(); });
     for (const Index row : active_) depths_[row] = stable_depths_[row];
     active_.assign(active.begin(), active.end());
     slice_depths_ = stable_slice_depths_;
@@ -108,7 +109,7 @@ class StridedRates {
   std::vector<Depth> stable_depths_;
   std::vector<Depth> slice_depths_, stable_slice_depths_;  // the deepest in each slice
   int deepest_ = 0;                                        // of the stable ones, on any rank
-  std::vector<std::optional<std::vector<Index>>> due_;  // by depth
+  std::vector<std::optional<std::vector<Index>>> due_;     // by depth
   std::vector<Index> active_;
   bool anywhere_ = true;
   int phase_ = 0;

@@ -39,6 +39,7 @@ class SubsteppedGroup final : public CellGroup<Real> {
     stepped_ = padded<Inner>(cells);
     inner_->step_only(cells);
   }
+  void set_spare(Index cell, bool spare) override { inner_->set_spare(cell, spare); }
   void swap_cell(Index cell, CellGroup<Real>& other, Index other_cell) override {
     inner_->swap_cell(cell, *static_cast<SubsteppedGroup&>(other).inner_, other_cell);
   }

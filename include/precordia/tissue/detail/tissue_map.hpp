@@ -9,7 +9,6 @@
 
 #include "precordia/anatomy/detail/fibre_frames.hpp"
 #include "precordia/anatomy/detail/zone_finder.hpp"
-#include "precordia/core/simd.hpp"
 #include "precordia/fem/detail/assembly.hpp"
 #include "precordia/tissue/detail/reviews.hpp"
 #include "precordia/tissue/tissue.hpp"
@@ -39,7 +38,7 @@ inline Conductivities changed_by(const Region& region, const Conductivities& bef
 }
 
 /// Each element's fibre and sheet in single precision, which is how a model keeps them.
-using KeptFrames = Aligned<std::array<Eigen::Vector3f, 2>>;
+using KeptFrames = std::vector<std::array<Eigen::Vector3f, 2>>;
 
 /// The fibre frame and physical conductivities of each of a rank's elements. It lives during
 /// set-up.
@@ -111,7 +110,7 @@ class TissueMap {
 
   std::vector<Conductivities> kinds_;
   std::vector<Index> kind_of_;
-  Aligned<Orientation> frames_;
+  std::vector<Orientation> frames_;
   mutable std::shared_ptr<KeptFrames> kept_frames_;  // once they have been asked for
   std::optional<RuleBased> rule_;
 };

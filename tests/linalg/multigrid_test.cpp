@@ -1,0 +1,75 @@
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include "precordia/fem/detail/assembly.hpp"
+#include "precordia/fem/medium.hpp"
+#include "precordia/linalg/amg.hpp"
+#include "support/catch.hpp"
+#include "support/jittered.hpp"
+
+namespace multigrid_test {
+using namespace precordia;
+using detail::count;
+
+/// A block in which a few elements, far apart, have been pressed nearly flat.
+Mesh with_slivers(unsigned seed) {
+  Mesh mesh = jittered_slab({10, 10, 10}, 1, seed);
+  for (Index e = 150; e < count(mesh.tetrahedra); e += 457) {
+    const auto [a, b, c, d] = mesh.tetrahedra[e];
+    // Its node moves until the first of the elements around it is a thousandth of what it was.
+    const Point from = mesh.nodes[a], to = (mesh.nodes[b] + mesh.nodes[c] + mesh.nodes[d]) / 3;
+    double share = 1;
+    for (const Tetrahedron& t : mesh.tetrahedra) {
+      const double before = detail::signed_volume(mesh.nodes, t);
+      mesh.nodes[a] = to;
+      const double ratio = detail::signed_volume(mesh.nodes, t) / before;
+      mesh.nodes[a] = from;
+      if (ratio < 0.5) share = std::min(share, 1 / (1 - ratio));
+    }
+    mesh.nodes[a] = from + 0.999 * share * (to - from);
+  }
+  return mesh;
+}
+
+detail::SparseMatrix refined_laplacian(const Mesh& mesh) {
+  const Space space(
+      detail::Distributor(mesh, {.refinements = 1}, Communicator(MPI_COMM_SELF)).finish());
+  return detail::stiffness_matrix(space, [](Index) { return detail::Tensor::isotropic(1); });
+}
+
+Fields noise(Index rows, int width, std::mt19937& random) {
+  Fields all(rows, width);
+  for (double& value : all.values()) value = std::normal_distribution<double>()(random);
+  return all;
+}
+
+TEST_CASE("a few slivers hardly slow multigrid down", "[fem]") {
+  const unsigned seed = GENERATE(1U, 2U);
+  const auto iterations = [seed](const Mesh& mesh) {
+    const detail::SparseMatrix matrix = refined_laplacian(mesh);
+    const Medium medium = detail::insulated_medium(matrix, detail::make_solver<Amg>, {1e-8});
+    std::mt19937 random(seed);
+    Fields found(medium.size, 1);
+    return detail::conjugate_gradients(matrix.rows().comm(), medium.matrix, medium.preconditioner,
+                                       matrix * noise(medium.size, 1, random), found, medium.limits,
+                                       "the test");
+  };
+  CHECK(iterations(with_slivers(seed)) < 1.5 * iterations(jittered_slab({10, 10, 10}, 1, seed)));
+}
+
+TEST_CASE("the cycle stays symmetric and positive with its blocks", "[fem]") {
+  const int width = GENERATE(1, 8);
+  const detail::SparseMatrix matrix = detail::earthed(refined_laplacian(with_slivers(3)));
+  Amg cycle(matrix);
+  std::mt19937 random(width);
+  // Loads that sum to zero keep the constant, which the cycle magnifies, out of the products.
+  const Fields a = matrix * noise(matrix.rows().size(), width, random);
+  const Fields b = matrix * noise(matrix.rows().size(), width, random);
+  const double energy = a.values().dot(cycle(a).values());
+  CHECK(energy > 0);
+  CHECK(std::abs(a.values().dot(cycle(b).values()) - b.values().dot(cycle(a).values())) <
+        1e-5 * energy);
+}
+
+}  // namespace multigrid_test
