@@ -91,11 +91,15 @@ void cell_stride(benchmark::State& state) {
   const Communicator alone(MPI_COMM_SELF);
   const detail::FlushSubnormals guard;
   cells->allow_strides();
-  for (Index i = 0; i < size / 100 * state.range(0); ++i) cells->stir(i, 0);
-  measure(state, 5.0 * size, [&] {
-    cells->begin_stride({0, 0.05, 5}, alone);
+  double time = 0;
+  const auto stride = [&] {
+    for (Index i = 0; i < size / 100 * state.range(0); ++i) cells->stir(i, time);
+    cells->begin_stride({time, 0.05, 5}, alone);
     for (int number = 0; number < 5; ++number) cells->step_in_stride(number, none);
-  });
+    time += 0.25;
+  };
+  for (int n = 0; n < 200; ++n) stride();  // the others find their rest
+  measure(state, 5.0 * size, stride);
 }
 
 /// With a stable step of twenty times the nominal one, as on a heart's mesh of 1 mm.
@@ -132,12 +136,14 @@ void diffusion_implicit(benchmark::State& state) {
   detail::Aligned<float> vm(detail::padded<float>(count(points)));
   const detail::FlushSubnormals guard;
   double front = 20;
-  measure(state, count(points), [&] {
+  const auto step = [&] {
     front = front < 50 ? front + 0.03 : 20;
     for (Index i = 0; i < count(points); ++i)
       vm[i] = static_cast<float>(std::clamp(200 * (front - points[i].x()), 0.0, 100.0));
     diffusion.diffuse_implicitly(vm, 0.033);
-  });
+  };
+  for (int n = 0; n < 3; ++n) step();  // these make the matrix, and the history of the guess
+  measure(state, count(points), step);
 }
 
 /// For each node, with the voltages at rest.

@@ -188,17 +188,22 @@ def models() -> None:
 
 
 def size() -> None:
-    runs = [Run(BEAT, "output.maps=0", "time.end=120", f"heart.refine={level}") for level in (1, 2)]
+    small, large, again = (Run(BEAT, "output.maps=0", "time.end=120", f"heart.refine={level}") for level in (1, 2, 1))
+    print(f"refine 1, before and after: {small.each * 1e9:.1f} and {again.each * 1e9:.1f} ns a node and step")
+    runs = [min(small, again, key=lambda run: run.each), large]
     for run in runs:
         print(f"{run.nodes} nodes: {run.each * 1e9:.1f} ns a node and step; set-up {run.setup:.0f} s; {run.memory:.0f} MB, {run.memory * 2**20 / run.nodes / 1e3:.2f} kB a node")
-    print(f"refine 2 over refine 1: {runs[1].each / runs[0].each:.2f}")
+    print(f"refine 2 over refine 1: {runs[1].each / runs[0].each:.2f}", flush=True)
+    eight = Run(BEAT, "output.maps=0", "time.end=120", "heart.refine=2", ranks=8)
+    print(f"eight ranks at refine 2: {eight.memory / runs[1].memory:.2f} times the memory of one; ECG differs by {eight.rmse(runs[1]):.4%}")
 
 
 def ranks() -> None:
-    for level, number in ((1, 2), (1, 4), (1, 8), (2, 8)):
-        summary = Run(BEAT, "output.maps=0", "time.end=40", f"heart.refine={level}", ranks=number).summary
+    """Shares as small as those of 3 million nodes on 192 and on 2,000 ranks."""
+    for level, number in ((1, 19), (0, 28)):
+        summary = Run(BEAT, "output.maps=0", "time.end=10", f"heart.refine={level}", ranks=number).summary
         nodes, halo, memory = (np.array(summary["by_rank"][key]) for key in ("heart_dofs", "heart_halo", "peak_memory_mb"))
-        print(f"refine {level}, {number} ranks: largest load {nodes.max() / nodes.mean():.3f}, halo {halo.min()} to {halo.max()} ({halo.max() / nodes.mean():.1%}), "
+        print(f"refine {level}, {number} ranks of {nodes.mean():.0f} nodes: largest load {nodes.max() / nodes.mean():.3f}, halo {halo.min()} to {halo.max()} ({halo.max() / nodes.mean():.1%}), "
               f"{summary['heart_solves']} multigrid, {memory.max():.0f} MB on a rank, {memory.sum():.0f} MB in all", flush=True)
 
 
