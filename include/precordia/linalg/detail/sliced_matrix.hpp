@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <concepts>
 #include <ranges>
+#include <span>
 #include <vector>
 
 #include "precordia/core/simd.hpp"
@@ -70,8 +71,22 @@ class SlicedMatrix {
   /// The same, for the listed slices.
   template <std::invocable<Index, Batch<Real>, Batch<Real>> Use,
             std::ranges::random_access_range Slices>
-  [[gnu::flatten]] void multiply(Aligned<Real>& x, const Use& use, const Slices& slices) const {
+  void multiply(Aligned<Real>& x, const Use& use, const Slices& slices) const {
+    fetch_ghosts(x);
+    multiply_fetched(x, use, slices);
+  }
+
+  /// Collective. Returns them.
+  std::span<const Real> fetch_ghosts(Aligned<Real>& x) const {
     halo_.update(x.data(), x.data() + size_);
+    return {x.data() + size_, halo_.ghosts().size()};
+  }
+
+  /// The product, for an `x` whose ghosts have been fetched.
+  template <std::invocable<Index, Batch<Real>, Batch<Real>> Use,
+            std::ranges::random_access_range Slices>
+  [[gnu::flatten]] void multiply_fetched(const Aligned<Real>& x, const Use& use,
+                                         const Slices& slices) const {
     const Real* const input = x.data();
     const Real* const values = values_.data();
     const Index* const columns = columns_.data();

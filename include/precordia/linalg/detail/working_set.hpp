@@ -1,7 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <utility>
+#include <concepts>
+#include <span>
 #include <vector>
 
 #include "precordia/linalg/sparse_matrix.hpp"
@@ -12,30 +13,38 @@ namespace precordia::detail {
 /// reach. The pattern is symmetric.
 class WorkingSet {
  public:
-  static constexpr Index block_size = 64;
+  /// The widest slice of a SlicedMatrix, so that results do not depend on the processor.
+  static constexpr Index block_size = 16;
 
   explicit WorkingSet(const SparseMatrix& matrix)
-      : neighbours_((matrix.rows().owned() + block_size - 1) / block_size),
-        border_(neighbours_.size(), outside) {
-    std::vector<Index> seen_from(neighbours_.size(), -1);
+      : states_(blocks_in(matrix.rows().owned())),
+        readers_(states_.size() + blocks_in(count(matrix.halo().ghosts()))) {
+    const Index owned = matrix.rows().owned();
     matrix.for_each([&](Index row, Index column, double /*value*/) {
-      const Index block = row / block_size;
-      if (column >= matrix.rows().owned()) {
-        border_[block] = reached;
-      } else if (std::exchange(seen_from[column / block_size], block) != block) {
-        neighbours_[block].push_back(column / block_size);
-      }
+      std::vector<Index>& readers =
+          readers_[column < owned ? column / block_size : ghost_block(column - owned)];
+      if (readers.empty() || readers.back() != row / block_size)
+        readers.push_back(row / block_size);
     });
   }
 
-  /// Leaves only the blocks that another rank can reach.
-  void clear() { states_ = border_; }
+  void clear() { std::ranges::fill(states_, outside); }
 
   void add(Index row) {
     const Index block = row / block_size;
     if (states_[block] == member) return;
-    for (const Index other : neighbours_[block]) states_[other] = std::max(states_[other], reached);
+    reach_from(block);
     states_[block] = member;
+  }
+
+  /// Other ranks work where the vector's `ghosts` are not zero.
+  template <std::floating_point Real>
+  void reach_from_ghosts(std::span<const Real> ghosts) {
+    for (Index first = 0; first < count(ghosts); first += block_size) {
+      const auto block = ghosts.subspan(first, std::min(block_size, count(ghosts) - first));
+      if (std::ranges::any_of(block, [](Real value) { return value != 0; }))
+        reach_from(ghost_block(first));
+    }
   }
 
   [[nodiscard]] bool has(Index row) const { return states_[row / block_size] == member; }
@@ -44,8 +53,15 @@ class WorkingSet {
  private:
   enum State : char { outside, reached, member };
 
-  std::vector<std::vector<Index>> neighbours_;
-  std::vector<State> border_, states_;
+  static Index blocks_in(Index size) { return (size + block_size - 1) / block_size; }
+  [[nodiscard]] Index ghost_block(Index ghost) const { return count(states_) + ghost / block_size; }
+
+  void reach_from(Index block) {
+    for (const Index other : readers_[block]) states_[other] = std::max(states_[other], reached);
+  }
+
+  std::vector<State> states_;
+  std::vector<std::vector<Index>> readers_;  // of each block of rows, and then of ghosts
 };
 
 }  // namespace precordia::detail

@@ -47,10 +47,10 @@ class ImplicitDiffusion final : public Diffusion<Real> {
  private:
   using B = Batch<Real>;
   static constexpr bool single = std::same_as<Real, float>;
-  /// A solve may leave this `reduction` of its largest scaled residual at any node, within these
-  /// bounds in mV.
+  /// In single precision, a solve may leave this `reduction` of its largest scaled residual at any
+  /// node, within these bounds in mV.
   static constexpr double least_tolerance = single ? 5e-3 : 1e-8;
-  static constexpr double most_tolerance = single ? 0.1 : least_tolerance;
+  static constexpr double most_tolerance = 0.1;
   static constexpr double reduction = 0.02;
   static constexpr int max_iterations = 2000;
   /// A set that shrinks spoils the conjugacy that a long solve needs.
@@ -100,9 +100,11 @@ class ImplicitDiffusion final : public Diffusion<Real> {
       start.add(i, residual, residual * load(&inverse_diagonal_[i]), working_);
     });
     double energy = start.total(comm)[0];
-    const double largest = maximum(comm, std::ranges::max(unpacked(start.largest)));
-    tolerance_ =
-        static_cast<Real>(std::clamp(reduction * largest, least_tolerance, most_tolerance));
+    if constexpr (single) {
+      const double largest = maximum(comm, std::ranges::max(unpacked(start.largest)));
+      tolerance_ =
+          static_cast<Real>(std::clamp(reduction * largest, least_tolerance, most_tolerance));
+    }
     Real kept = 0;
     // At least one iteration is taken, or the guess's errors would pile up to the tolerance.
     for (int iteration = 0; !(energy < 1e-30); ++iteration) {
@@ -134,11 +136,12 @@ class ImplicitDiffusion final : public Diffusion<Real> {
       direction.store_aligned(&direction_[i]);
       slope += residual * direction;
     }
+    working_.reach_from_ghosts(system_->fetch_ghosts(direction_));
     slices_.clear();
     for (Index i = 0; i < flux_.size(); i += lanes<Real>) {
       if (working_.reaches(i)) slices_.push_back(i / lanes<Real>);
     }
-    system_->multiply(
+    system_->multiply_fetched(
         direction_,
         [&](Index i, const B& own, const B& coupling) {
           const B image = coupling + load(&row_sums_[i]) * own;
@@ -172,8 +175,8 @@ class ImplicitDiffusion final : public Diffusion<Real> {
   WorkingSet working_;
   std::vector<Index> slices_;  // those that the last product reached
   double tau_ = 0;
-  Real tolerance_ = 0;          // of the solve in hand
-  Aligned<Real> inverse_sums_;  // of the absolute entries of each row
+  Real tolerance_ = static_cast<Real>(least_tolerance);  // of the solve in hand
+  Aligned<Real> inverse_sums_;                           // of the absolute entries of each row
   Aligned<Real> change_, last_change_, residual_, direction_, image_, row_sums_, inverse_diagonal_;
 };
 
