@@ -7,6 +7,7 @@
 #include "precordia/linalg/amg.hpp"
 #include "support/catch.hpp"
 #include "support/jittered.hpp"
+#include "support/ranks.hpp"
 
 namespace multigrid_test {
 using namespace precordia;
@@ -33,8 +34,7 @@ Mesh with_slivers(unsigned seed) {
 }
 
 detail::SparseMatrix refined_laplacian(const Mesh& mesh) {
-  const Space space(
-      detail::Distributor(mesh, {.refinements = 1}, Communicator(MPI_COMM_SELF)).finish());
+  const Space space(detail::Distributor(mesh, {.refinements = 1}, World()).finish());
   return detail::stiffness_matrix(space, [](Index) { return detail::Tensor::isotropic(1); });
 }
 
@@ -58,18 +58,20 @@ TEST_CASE("a few slivers hardly slow multigrid down", "[fem]") {
   CHECK(iterations(with_slivers(seed)) < 1.5 * iterations(jittered_slab({10, 10, 10}, 1, seed)));
 }
 
-TEST_CASE("the cycle stays symmetric and positive with its blocks", "[fem]") {
+TEST_CASE("the cycle stays symmetric and positive with its blocks", "[fem][mpi]") {
   const int width = GENERATE(1, 8);
   const detail::SparseMatrix matrix = detail::earthed(refined_laplacian(with_slivers(3)));
   Amg cycle(matrix);
   std::mt19937 random(width);
   // Loads that sum to zero keep the constant, which the cycle magnifies, out of the products.
-  const Fields a = matrix * noise(matrix.rows().size(), width, random);
-  const Fields b = matrix * noise(matrix.rows().size(), width, random);
-  const double energy = a.values().dot(cycle(a).values());
+  const Fields a = matrix * noise(matrix.rows().owned(), width, random);
+  const Fields b = matrix * noise(matrix.rows().owned(), width, random);
+  const auto product = [&](const Fields& left, const Fields& right) {
+    return detail::sum(matrix.rows().comm(), left.values().dot(cycle(right).values()));
+  };
+  const double energy = product(a, a);
   CHECK(energy > 0);
-  CHECK(std::abs(a.values().dot(cycle(b).values()) - b.values().dot(cycle(a).values())) <
-        1e-5 * energy);
+  CHECK(std::abs(product(a, b) - product(b, a)) < 1e-5 * energy);
 }
 
 }  // namespace multigrid_test

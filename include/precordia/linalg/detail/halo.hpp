@@ -69,12 +69,21 @@ class Halo {
     return result;
   }
 
-  /// The transpose of `extended`: adds each ghost to its owner's entry, and sets it to zero.
+  /// The transpose of `update`: adds each ghost to its owner's entry.
+  template <std::floating_point Real>
+  void add_to_owners(const Real* ghosts, Real* owned, int width = 1) const {
+    std::vector<Real> packed(shared_.size() * width);
+    exchange(readers_, sources_, ghosts, packed.data(), width);
+    for (std::size_t k = 0; k < shared_.size(); ++k) {
+      for (int j = 0; j < width; ++j)
+        owned[static_cast<std::size_t>(shared_[k]) * width + j] += packed[k * width + j];
+    }
+  }
+
+  /// The transpose of `extended`, which leaves the ghosts at zero.
   void return_to_owners(Vector& extended) const {
-    std::vector<double> returned(shared_.size());
-    exchange(readers_, sources_, extended.data() + layout_.owned(), returned.data(), 1);
+    add_to_owners(extended.data() + layout_.owned(), extended.data());
     extended.tail(count(ghosts_)).setZero();
-    for (std::size_t k = 0; k < shared_.size(); ++k) extended[shared_[k]] += returned[k];
   }
 
  private:

@@ -23,7 +23,7 @@ class MultigridCycle {
       levels_.back().up.emplace(*interpolation, false);
       levels_.back().down.emplace(interpolation->transposed(), false);
     }
-    if (levels_.empty() && matrix.rows().size() > direct_limit) blocks_ = StiffBlocks(matrix);
+    if (levels_.empty() && matrix.rows().size() > direct_limit) blocks_.emplace(matrix);
     Level& level = levels_.emplace_back(Level{Rows(matrix, true)});
     // Entries of other ranks lag by a sweep. Half their sum on the diagonal keeps that convergent.
     level.diagonal.resize(matrix.rows().owned());
@@ -46,9 +46,9 @@ class MultigridCycle {
     Level& top = levels_.front();
     top.b.assign(residual.row(0), residual.row(residual.rows()));
     with_width(residual, [&](auto width) {
-      blocks_.sweep_forward<width>(top.b);
+      if (blocks_) blocks_->sweep_forward<width>(top.b);
       cycle<width>(0);
-      blocks_.sweep_backward<width>(top.b, top.x);
+      if (blocks_) blocks_->sweep_backward<width>(top.b, top.x);
     });
     Fields result(residual.rows(), residual.width());
     std::copy_n(top.x.begin(), result.values().size(), result.row(0));
@@ -187,8 +187,8 @@ class MultigridCycle {
   }
 
   std::vector<Level> levels_;
-  StiffBlocks blocks_;                // of the finest level
-  Eigen::MatrixXd coarsest_inverse_;  // empty if that level is above the direct limit
+  std::optional<StiffBlocks> blocks_;  // of the finest level
+  Eigen::MatrixXd coarsest_inverse_;   // empty if that level is above the direct limit
 };
 
 }  // namespace precordia::detail

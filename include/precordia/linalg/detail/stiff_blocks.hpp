@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -14,12 +15,11 @@ namespace precordia::detail {
 /// those of a sliver are. Point sweeps hardly move such a cluster, and no coarse level represents
 /// it, so without this the worst elements would set the number of iterations.
 ///
-/// It sends no messages, so it leaves out the rows that touch another rank.
+/// The ranks sweep at the same time, so a sliver that is cut by a border gains less. All functions
+/// are collective.
 class StiffBlocks {
  public:
-  StiffBlocks() = default;
-
-  explicit StiffBlocks(const SparseMatrix& matrix) {
+  explicit StiffBlocks(const SparseMatrix& matrix) : halo_(matrix.halo()) {
     const Vector scale = matrix.diagonal().cwiseSqrt().cwiseInverse();
     const Pattern& pattern = matrix.pattern();
     const auto each_tie = [&](Index row, const auto& visit) {
@@ -29,9 +29,6 @@ class StiffBlocks {
           visit(column, math::square(matrix.values()[k] * scale[row] * scale[column]));
       }
     };
-    const auto is_inside = [&](Index row) {
-      return pattern.columns[pattern.starts[row + 1] - 1] < scale.size();
-    };
     std::vector<float> tightness(scale.size());
     for (Index row = 0; row < scale.size(); ++row)
       each_tie(row, [&](Index, double tie) { tightness[row] += static_cast<float>(tie); });
@@ -39,7 +36,7 @@ class StiffBlocks {
 
     std::vector<char> taken(scale.size());
     for (Index seed = 0; seed < scale.size(); ++seed) {
-      if (!(tightness[seed] > limit) || taken[seed] != 0 || !is_inside(seed)) continue;
+      if (!(tightness[seed] > limit) || taken[seed] != 0) continue;
       // A block holds tight rows, and their strong neighbours.
       std::vector<Index> rows{seed};
       taken[seed] = 1;
@@ -47,7 +44,7 @@ class StiffBlocks {
         const bool tight = tightness[rows[next]] > limit;
         each_tie(rows[next], [&](Index other, double tie) {
           if (tie > strong_tie && (tight || tightness[other] > limit) && count(rows) < most_rows &&
-              is_inside(other) && std::exchange(taken[other], 1) == 0)
+              std::exchange(taken[other], 1) == 0)
             rows.push_back(other);
         });
       }
@@ -58,23 +55,24 @@ class StiffBlocks {
   /// Solves each block in turn, from zero, and leaves the residual in `b`. It keeps the solution.
   template <int Width>
   void sweep_forward(std::vector<float>& b) {
+    const std::size_t owned = b.size();
+    b.resize(owned + Width * halo_.ghosts().size());
     for (Block& block : blocks_) {
-      Eigen::MatrixXd load(Width, count(block.rows));
-      for (Index i = 0; i < load.cols(); ++i)
-        load.col(i) = row_of<Width>(b, block.rows[i]).template cast<double>();
-      block.kept = load.lazyProduct(block.inverse).cast<float>();
+      block.kept = rows_of<Width>(b, block).lazyProduct(block.inverse).template cast<float>();
       for (const auto& [i, column, value] : block.entries)
         row_of<Width>(b, column) -= value * block.kept.col(i).template head<Width>();
     }
+    halo_.add_to_owners(b.data() + owned, b.data(), Width);
+    b.resize(owned);
   }
 
   /// The transpose, for an `x` that roughly solves for that residual. It then adds what was kept.
   template <int Width>
   void sweep_backward(std::vector<float>& b, std::vector<float>& x) const {
+    x.resize(std::max(x.size(), b.size() + Width * halo_.ghosts().size()));
+    halo_.update(x.data(), x.data() + b.size(), Width);
     for (auto block = blocks_.rbegin(); block != blocks_.rend(); ++block) {
-      Eigen::MatrixXd load(Width, count(block->rows));
-      for (Index i = 0; i < load.cols(); ++i)
-        load.col(i) = row_of<Width>(b, block->rows[i]).template cast<double>();
+      Eigen::MatrixXd load = rows_of<Width>(b, *block);
       for (const auto& [i, column, value] : block->entries)
         load.col(i).template head<Width>() -=
             value * row_of<Width>(x, column).template cast<double>();
@@ -111,6 +109,15 @@ class StiffBlocks {
     return Eigen::Map<Eigen::Matrix<float, Width, 1>>(&values[std::size_t{Width} * row]);
   }
 
+  /// A column for each of the block's rows.
+  template <int Width>
+  static Eigen::MatrixXd rows_of(std::vector<float>& values, const Block& block) {
+    Eigen::MatrixXd columns(Width, count(block.rows));
+    for (Index i = 0; i < columns.cols(); ++i)
+      columns.col(i) = row_of<Width>(values, block.rows[i]).template cast<double>();
+    return columns;
+  }
+
   /// The tightness above which a row stands out. On a regular mesh, none does.
   static float limit_of(std::vector<float> tightness) {
     if (tightness.empty()) return 0;
@@ -134,13 +141,16 @@ class StiffBlocks {
         block.entries.push_back({i, column, static_cast<float>(matrix.values()[k])});
         const auto member = std::ranges::lower_bound(rows, column);
         if (member != rows.end() && *member == column)
-          dense(i, member - rows.begin()) = matrix.values()[k];
+          dense(i, member - rows.begin()) += matrix.values()[k];
+        // As in MultigridCycle, this keeps the sweeps convergent.
+        if (column >= matrix.rows().owned()) dense(i, i) += std::abs(matrix.values()[k]) / 2;
       }
     }
     block.inverse = solve_dense(dense, Eigen::MatrixXd::Identity(count(rows), count(rows)));
     block.rows = std::move(rows);
   }
 
+  Halo halo_;
   std::vector<Block> blocks_;
 };
 
