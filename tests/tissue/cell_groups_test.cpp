@@ -94,6 +94,24 @@ TEST_CASE("a region's cell starts from its own state, and is pre-paced as it nee
   check(right, true);
 }
 
+TEST_CASE("ranks that share out pre-pacing get the cells that they would pace alone",
+          "[tissue][mpi]") {
+  const World world;
+  const auto kinetics = detail::make_kinetics<MitchellSchaeffer, RushLarsen>({});
+  const Propagation settings{.prepace = Prepacing{1, 400}};
+  // Some cells are alike within a rank, and some across ranks. The second rank has none.
+  const detail::CellTable start = kinetics.cell_at({});
+  detail::CellTable alone = start.replicate(1, world.rank() == 1 ? 0 : 40);
+  std::mt19937 random(world.rank());
+  for (Index cell = 0; cell < alone.cols(); ++cell)
+    alone(*kinetics.row_of("tau_close"), cell) *= 0.5 + static_cast<double>(random() % 30) / 60;
+  detail::CellTable shared = alone;
+  detail::prepace(shared, kinetics, settings, world);
+  detail::prepace(alone, kinetics, settings);
+  CHECK(shared == alone);
+  for (Index cell = 0; cell < shared.cols(); ++cell) CHECK(shared(1, cell) != start(1, 0));
+}
+
 TEST_CASE("parameters go to the models that have them, and mistakes are named", "[tissue][mpi]") {
   const World world;
   const Heart heart(slab({4, 0.5, 0.5}, 0.25), {}, world);

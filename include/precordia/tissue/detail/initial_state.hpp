@@ -64,7 +64,7 @@ class InitialCells {
       const Kinetics& kinetics = groups_[g].kinetics;
       if (prepacing_of(kinetics, settings_).beats > 0) {
         if (paced.empty()) paced = tables(true);
-        together(comm_, [&] { prepace(paced[g], kinetics, settings_); });
+        prepace(paced[g], kinetics, settings_, comm_);
         for (Index k = 0; k < exact[g].cols(); ++k)
           std::copy_n(&paced[g](0, k), kinetics.first_parameter(), &exact[g](0, k));
       }

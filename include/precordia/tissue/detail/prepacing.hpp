@@ -2,9 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
+#include <ranges>
+#include <string_view>
+#include <utility>
 #include <vector>
 
+#include "precordia/core/detail/collectives.hpp"
 #include "precordia/time/detail/pulses.hpp"
 #include "precordia/tissue/detail/lone_cells.hpp"
 #include "precordia/tissue/propagation.hpp"
@@ -62,6 +67,35 @@ inline void prepace(CellTable& cells, const Kinetics& kinetics, const Propagatio
   }
   const CellTable after = paced.table();
   for (Index cell = 0; cell < cells.cols(); ++cell) cells.col(cell) = after.col(number_of[cell]);
+}
+
+/// Collective. The same for the cells of all ranks. Like cells meet on one rank, which paces them.
+inline void prepace(CellTable& cells, const Kinetics& kinetics, const Propagation& settings,
+                    const Communicator& comm) {
+  const auto [distinct, number_of] = distinct_cells(cells);
+  const auto rows = cells.rows();
+  std::vector<std::vector<double>> mail(comm.size());
+  std::vector<std::pair<std::size_t, std::size_t>> places;  // a rank, and the start in its mail
+  for (Index cell = 0; cell < distinct.cols(); ++cell) {
+    const double* const values = &distinct(0, cell);
+    const std::string_view bytes(reinterpret_cast<const char*>(values), rows * sizeof(double));
+    const std::size_t rank = std::hash<std::string_view>()(bytes) % mail.size();
+    places.emplace_back(rank, mail[rank].size());
+    mail[rank].insert(mail[rank].end(), values, values + rows);
+  }
+  mail = all_to_all(comm, std::move(mail));
+
+  CellTable asked(rows, std::ranges::distance(mail | std::views::join) / rows);
+  std::ranges::copy(mail | std::views::join, asked.data());
+  together(comm, [&] { prepace(asked, kinetics, settings); });
+  const double* paced = asked.data();
+  for (double& value : mail | std::views::join) value = *paced++;
+
+  mail = all_to_all(comm, std::move(mail));
+  for (Index cell = 0; cell < cells.cols(); ++cell) {
+    const auto [rank, start] = places[number_of[cell]];
+    std::copy_n(&mail[rank][start], rows, &cells(0, cell));
+  }
 }
 
 }  // namespace precordia::detail
