@@ -85,14 +85,12 @@ Signals simulate_cell(const typename Model::Params& params, const CellProtocol& 
   detail::LoneCell<Model, Integrator> lone;
   auto& cell = lone.patch.cell;
   cell = Model::initial(params, {});
+  const StepLimits limits = detail::checked_limits<Model>();
   return detail::record_cell(
       Model::name, {Model::state_names.begin(), Model::state_names.end()}, Model::pulse, protocol,
       [&cell](Index i) { return i == 0 ? cell.vm : cell.state[i - 1]; },
       [&](const Step& step, double stimulus) {
-        int substeps = 1;
-        if constexpr (detail::HasLimits<Model>)
-          substeps =
-              detail::substeps_of(detail::checked_limits<Model>(), step, lone.patch.memory.empty());
+        const int substeps = detail::substeps_of(limits, step, lone.patch.memory.empty());
         cell.stimulus = stimulus;
         for (int n = 0; n < substeps; ++n)
           Integrator::step(lone, {step.size / substeps, step.first});
