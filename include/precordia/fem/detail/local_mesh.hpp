@@ -161,7 +161,8 @@ class Distributor {
   [[nodiscard]] const Edges* edges() const { return edges_ ? &*edges_ : nullptr; }
 
   void number() {
-    numbering_ = numbering_of(share_, row_lengths(share_, edges(), first_midpoint_), box_);
+    numbering_ = numbering_of(share_, row_lengths(share_, edges(), first_midpoint_), box_,
+                              edges() != nullptr);
   }
 
   /// Numbers the nodes after the `corners` have been joined by the midpoints of `edges`, and notes

@@ -22,7 +22,7 @@ struct Numbering {
 /// Collective. `lengths` grow with the number of entries in each node's row, and are zero for a
 /// node that nothing uses.
 inline Numbering numbering_of(const MeshShare& share, const std::vector<Index>& lengths,
-                              const Eigen::AlignedBox3d& box) {
+                              const Eigen::AlignedBox3d& box, bool quadratic) {
   std::vector<std::pair<std::uint64_t, Index>> mine;
   std::vector<Index> ghosts, ghost_keys;
   for (Index node = 0; node < count(lengths); ++node) {
@@ -36,8 +36,8 @@ inline Numbering numbering_of(const MeshShare& share, const std::vector<Index>& 
   }
   std::ranges::sort(mine);
   // Rows of like length side by side need little padding in a SlicedMatrix. But a slice whose rows
-  // lie far apart is longer in a wave's front.
-  constexpr Index window = 64;
+  // lie far apart is longer in a wave's front. Of quadratic elements' rows, one in eight is long.
+  const Index window = quadratic ? 128 : 64;
   for (auto& [order, node] : mine) order = lengths[node];
   for (Index first = 0; first < count(mine); first += window)
     std::sort(mine.begin() + first, mine.begin() + std::min(first + window, count(mine)));
