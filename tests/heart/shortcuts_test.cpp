@@ -82,6 +82,26 @@ TEST_CASE("the shortcuts hold in a spiral wave, where the heart is never quiet",
   CHECK(relative_difference(fast.moments, exact.moments) < 0.01);
 }
 
+TEST_CASE("implicit diffusion may stop early under a tracked front", "[shortcuts][mpi]") {
+  using Model = Monodomain<Ttp06, Bdf2Imex>;
+  const Heart sheet(jittered_slab({18, 12, 1.5}, 1.5), {}, World());
+  Model::Params params{.tissue = {.fibres = Orientation{{1, 0.5, 0}}, .order = GENERATE(1, 2)},
+                       .propagation = {.stimuli = {{.zone = {.box = Box{{0, 0, 0}, {4, 4, 9}}}}}},
+                       .cell = {Ttp06::Type::epi}};
+  params.propagation.front = Front::tracked;
+  const Record fast = record<Model>(sheet, params, 380);
+  params.propagation.exact = true;
+  const Record exact = record<Model>(sheet, params, 380);
+  double activation = 0, recovery = 0;  // the largest errors
+  for (Index i = 0; i < count(exact.upstrokes); ++i) {
+    activation = std::max(activation, std::abs(fast.upstrokes[i].at(0) - exact.upstrokes[i].at(0)));
+    recovery = std::max(recovery, std::abs(fast.recoveries[i].at(0) - exact.recoveries[i].at(0)));
+  }
+  CHECK(activation < 0.05);
+  CHECK(recovery < 0.1);
+  CHECK(relative_difference(fast.moments, exact.moments) < 0.002);
+}
+
 template <class Model>
 typename Model::Params oblique_wave() {
   return {.tissue = {.fibres = Orientation{{1, 0.5, 0}},

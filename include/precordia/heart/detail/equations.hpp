@@ -57,7 +57,7 @@ inline AnyDiffusion make_diffusion(Equations equations, const Myocardium& myocar
   };
   return diffusion_in_precision<MonodomainDiffusion>(
       settings.exact, DiffusionProblem{myocardium.space(), series, masses, lumping == 1,
-                                       settings.step, stride, splitting});
+                                       settings.step, stride, splitting, conduction.tracked()});
 }
 
 /// Collective. Null if diffusion carries the whole wave. It refers to the cells.

@@ -57,6 +57,7 @@ struct DiffusionProblem {
   double step = 0;      ///< ms
   int stride = 1;       ///< the most steps that a quiet cell takes as one
   Splitting splitting = Splitting::other;
+  bool tracked = false;  ///< something other than diffusion carries the wave
 };
 
 }  // namespace precordia::detail

@@ -137,7 +137,8 @@ class ExplicitDiffusion {
 template <std::floating_point Real>
 class MonodomainDiffusion final : public Diffusion<Real> {
  public:
-  explicit MonodomainDiffusion(const DiffusionProblem& problem) : step_(problem.step) {
+  explicit MonodomainDiffusion(const DiffusionProblem& problem)
+      : step_(problem.step), tracked_(problem.tracked) {
     SparseMatrix stiffness = stiffness_matrix(problem.space, problem.diffusivity);
     const bool is_explicit = problem.lumped && problem.splitting != Splitting::implicit_diffusion;
     if (!is_explicit || problem.splitting != Splitting::explicit_diffusion) {
@@ -155,7 +156,7 @@ class MonodomainDiffusion final : public Diffusion<Real> {
         throw Error(
             "the integrator diffuses implicitly at some sizes of its step only. Give it the same "
             "stages at all.");
-      implicit_.emplace(*std::exchange(mass_, {}), *std::exchange(stiffness_, {}));
+      implicit_.emplace(*std::exchange(mass_, {}), *std::exchange(stiffness_, {}), tracked_);
     }
     implicit_->diffuse_implicitly(vm, tau);
   }
@@ -172,6 +173,7 @@ class MonodomainDiffusion final : public Diffusion<Real> {
 
  private:
   double step_;
+  bool tracked_;
   std::optional<SparseMatrix> mass_, stiffness_;  // until an implicit step takes them
   std::optional<ExplicitDiffusion<Real>> explicit_;
   std::optional<ImplicitDiffusion<Real>> implicit_;

@@ -21,8 +21,13 @@ namespace precordia::detail {
 template <std::floating_point Real>
 class ImplicitDiffusion final : public Diffusion<Real> {
  public:
-  ImplicitDiffusion(const SparseMatrix& mass, SparseMatrix stiffness)
-      : mass_(mass), stiffness_(std::move(stiffness)), flux_(stiffness_), working_(mass) {
+  /// Under a `tracked` front, its errors cannot change the wave's speed, so it stops sooner.
+  ImplicitDiffusion(const SparseMatrix& mass, SparseMatrix stiffness, bool tracked = false)
+      : mass_(mass),
+        stiffness_(std::move(stiffness)),
+        flux_(stiffness_),
+        working_(mass),
+        slack_(single && tracked ? 5 : 1) {
     for (auto* field : {&change_, &last_change_, &residual_, &direction_, &image_, &row_sums_,
                         &inverse_diagonal_, &inverse_sums_})
       field->resize(flux_.length());
@@ -92,7 +97,8 @@ class ImplicitDiffusion final : public Diffusion<Real> {
   void solve() {
     const Communicator& comm = mass_.rows().comm();
     working_.clear();
-    Progress start{static_cast<Real>(least_tolerance)};
+    tolerance_ = static_cast<Real>(slack_ * least_tolerance);
+    Progress start{tolerance_};
     system_->multiply(change_, [&](Index i, const B& own, const B& coupling) {
       const B residual = load(&residual_[i]) - coupling - load(&row_sums_[i]) * own;
       residual.store_aligned(&residual_[i]);
@@ -102,8 +108,8 @@ class ImplicitDiffusion final : public Diffusion<Real> {
     double energy = start.total(comm)[0];
     if constexpr (single) {
       const double largest = maximum(comm, std::ranges::max(unpacked(start.largest)));
-      tolerance_ =
-          static_cast<Real>(std::clamp(reduction * largest, least_tolerance, most_tolerance));
+      tolerance_ = static_cast<Real>(
+          slack_ * std::clamp(reduction * largest, least_tolerance, most_tolerance));
     }
     Real kept = 0;
     // At least one iteration is taken, or the guess's errors would pile up to the tolerance.
@@ -173,10 +179,11 @@ class ImplicitDiffusion final : public Diffusion<Real> {
   SlicedMatrix<Real> flux_;                   // K
   std::optional<SlicedMatrix<Real>> system_;  // M + tau K, less the row sums of M
   WorkingSet working_;
+  double slack_;               // a factor on all tolerances
   std::vector<Index> slices_;  // those that the last product reached
   double tau_ = 0;
-  Real tolerance_ = static_cast<Real>(least_tolerance);  // of the solve in hand
-  Aligned<Real> inverse_sums_;                           // of the absolute entries of each row
+  Real tolerance_ = 0;          // of the solve in hand
+  Aligned<Real> inverse_sums_;  // of the absolute entries of each row
   Aligned<Real> change_, last_change_, residual_, direction_, image_, row_sums_, inverse_diagonal_;
 };
 
