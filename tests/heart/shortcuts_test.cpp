@@ -49,10 +49,11 @@ Record record(const Heart& heart, const typename Model::Params& params, int end)
 }
 
 // It turns around a scar. The path of a free tip hangs on rounding, so two runs cannot be compared.
-TEST_CASE("the shortcuts hold in a spiral wave, where the heart is never quiet", "[shortcuts]") {
-  using Model = Monodomain<Ttp06>;
+TEMPLATE_TEST_CASE("the shortcuts hold in a spiral wave, where the heart is never quiet",
+                   "[shortcuts]", RushLarsen, Bdf2Imex) {
+  using Model = Monodomain<Ttp06, TestType>;
   const Heart sheet(slab({81, 81, 3}, 3), {}, World());
-  Model::Params params{
+  typename Model::Params params{
       .tissue = {.fibres = Orientation{}},
       .propagation = {.velocity = Velocity{0.3, 0.3, 0.3},
                       .stimuli = {planar_stimulus(),

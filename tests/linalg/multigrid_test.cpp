@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <random>
+#include <vector>
 
 #include "precordia/fem/detail/assembly.hpp"
 #include "precordia/fem/medium.hpp"
@@ -72,6 +74,28 @@ TEST_CASE("the cycle stays symmetric and positive with its blocks", "[fem][mpi]"
   const double energy = product(a, a);
   CHECK(energy > 0);
   CHECK(std::abs(product(a, b) - product(b, a)) < 1e-5 * energy);
+}
+
+TEST_CASE("tightly tied rows are solved together, even if they touch other ranks", "[fem][mpi]") {
+  constexpr Index size = 400, tied = 100;
+  const detail::Layout layout(World(), size);
+  std::vector<Entry> entries;
+  const auto tie = [&entries](Index a, Index b, double value) {
+    entries.insert(entries.end(), {{a, a, value}, {b, b, value}, {a, b, -value}, {b, a, -value}});
+  };
+  for (Index row = layout.first(); row < layout.first() + size; ++row) {
+    tie(row, (row + 1) % layout.size(), row == layout.first() + tied ? 1000 : 1);
+    tie(row, (row + size + 7) % layout.size(), 0.01);
+  }
+  std::vector<float> residual(size);
+  residual[tied] = residual[tied + 1] = 1;
+  const detail::SparseMatrix matrix(layout, layout, entries);
+  detail::StiffBlocks(matrix).sweep_forward<1>(residual);
+  CHECK(std::abs(residual[tied]) < 0.02);
+  CHECK(std::abs(residual[tied + 1]) < 0.02);
+  // Each row sums to zero, so a sweep only moves the residual to other rows and ranks.
+  const double total = std::accumulate(residual.begin(), residual.end(), 0.0);
+  CHECK(std::abs(total - 2) < 1e-3);
 }
 
 }  // namespace multigrid_test

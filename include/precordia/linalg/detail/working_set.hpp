@@ -13,7 +13,7 @@ namespace precordia::detail {
 /// reach. The pattern is symmetric.
 class WorkingSet {
  public:
-  /// The widest slice of a SlicedMatrix, so that results do not depend on the processor.
+  /// The widest slice of a SlicedMatrix, on any processor.
   static constexpr Index block_size = 16;
 
   explicit WorkingSet(const SparseMatrix& matrix)

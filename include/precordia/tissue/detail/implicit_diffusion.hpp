@@ -21,7 +21,7 @@ namespace precordia::detail {
 template <std::floating_point Real>
 class ImplicitDiffusion final : public Diffusion<Real> {
  public:
-  /// Under a `tracked` front, its errors cannot change the wave's speed, so it stops sooner.
+  /// A `tracked` front does not take its speed from diffusion, which can then stop sooner.
   ImplicitDiffusion(const SparseMatrix& mass, SparseMatrix stiffness, bool tracked = false)
       : mass_(mass),
         stiffness_(std::move(stiffness)),
