@@ -97,7 +97,8 @@ def slab() -> None:
     for name in cases:
         run = min((runs[name] for _, runs in rounds if name in runs), key=lambda run: run.loop)
         print(f"{name}: {run.each / unit:.3f} S a node and step, {run.loop / unit:.2g} S in all, {run.probes()}")
-    print("exact:", Run(SLAB, "solver.exact=true", ranks=2).probes())
+    for name in ("default", "bidomain"):
+        print(f"{name}, exact:", Run(*cases[name], "solver.exact=true", ranks=2).probes())
 
 
 def crossings(voltages: np.ndarray, level: float, sign: int) -> list[np.ndarray]:
