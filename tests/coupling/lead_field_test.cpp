@@ -94,6 +94,18 @@ TEMPLATE_TEST_CASE("lead fields equal the forward solve for every combination of
   check_lead_fields<TestType, TwoWayTorso<>, L2>(order);
 }
 
+TEST_CASE("a bidomain's solves converge below the rounding of single precision",
+          "[coupling][mpi]") {
+  using EP = Bidomain<MitchellSchaeffer>;
+  const auto potential = [](double tolerance) {
+    StaggeredCoupler<EP> model(Heart(heart(), {}, World()), torso(),
+                               {.ep = beating<EP>(1), .torso = {.solver = {tolerance, 80}}});
+    model.run(2);
+    return model.ep().space().gather(model.extracellular_potential());
+  };
+  CHECK(relative_difference(potential(1e-11), potential(1e-8)) < 1e-4);
+}
+
 TEST_CASE("a run that wants only the ECG makes no solve in its time loop", "[coupling]") {
   using EP = PseudoBidomain<MitchellSchaeffer>;
   StaggeredCoupler<EP> model(Heart(heart(), {}, World()), torso(), {beating<EP>(1)});

@@ -70,10 +70,10 @@ class BidomainDiffusion final : public Diffusion<Real> {
   void solve_both(Aligned<Real>& vm, Vector guess) {
     const Medium& medium = field_->medium();
     Fields load(size_ + medium.size, 1);
-    load.values().head(size_) = load.values().segment(size_, size_) = -times(intra_, vm.data());
+    load.values().head(size_) = load.values().segment(size_, size_) = -currents(vm.data());
     const auto matrix = [&](const Fields& x) {
       Fields y(x.rows(), 1);
-      const Vector flux = times(intra_, x.row(0));
+      const Vector flux = currents(x.row(0));
       y.values().head(size_) =
           flux + times(intra_, x.row(size_)) +
           (times(coupling_, x.row(0)) + row_sums_.cwiseProduct(x.values().head(size_))) / tau_;
@@ -121,6 +121,14 @@ class BidomainDiffusion final : public Diffusion<Real> {
     });
     product.conservativeResize(size_);
     return product;
+  }
+
+  /// Collective. K_i times `x`, which must sum to zero. If rounding left a net current, the
+  /// singular system would have no solution, and a tight solve would diverge.
+  template <std::floating_point Given>
+  [[nodiscard]] Vector currents(const Given* x) const {
+    const Vector flux = times(intra_, x);
+    return flux.array() - sum(mass_.rows().comm(), flux.sum()) / mass_.rows().size();
   }
 
   /// Chebyshev iteration on the first block, for scaled eigenvalues from `lowest` to 1.
