@@ -15,6 +15,7 @@ option(PRECORDIA_INSTALL "Install the library" ${PROJECT_IS_TOP_LEVEL})
 option(PRECORDIA_WITH_GMSH "Offer precordia::meshing, if Gmsh is found" ON)
 option(PRECORDIA_WITH_NIFTI "Offer precordia::images, if the NIfTI library is found" ON)
 option(PRECORDIA_WITH_CASES "Offer precordia::cases, if toml++ and nlohmann-json are found" ON)
+option(PRECORDIA_HYPRE_PUBLIC_ONLY "Use only the public interface of hypre, which is slower" OFF)
 option(PRECORDIA_CCACHE "Build this project's own programs through ccache, if it is found" ON)
 option(PRECORDIA_NATIVE "Build this project's own programs for this processor's SIMD" ON)
 option(PRECORDIA_DISPATCH "On x86-64 Linux, build the program for SSE2, AVX2 and AVX-512, and choose as it starts" OFF)
@@ -26,6 +27,7 @@ if(PRECORDIA_DISPATCH AND PRECORDIA_NATIVE)
 endif()
 
 include(cmake/precordia-dependencies.cmake)
+include(cmake/own-dependencies.cmake)
 include(cmake/precordia-cellml.cmake)
 
 add_library(precordia INTERFACE)
@@ -59,8 +61,8 @@ if(TARGET precordia::case_dependencies)
   target_link_libraries(precordia_cases INTERFACE precordia precordia::case_dependencies)
   include(cmake/precordia-compile-cases.cmake)
 elseif(PRECORDIA_BUILD_PROGRAM)
-  message(FATAL_ERROR "The program needs precordia::cases. Install toml++ and nlohmann-json and leave "
-                      "PRECORDIA_WITH_CASES on, or set PRECORDIA_BUILD_PROGRAM=OFF.")
+  message(FATAL_ERROR "The program needs precordia::cases. Leave PRECORDIA_WITH_CASES on, or set "
+                      "PRECORDIA_BUILD_PROGRAM=OFF.")
 endif()
 
 if(PRECORDIA_INSTALL)

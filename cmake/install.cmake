@@ -15,7 +15,7 @@ file(RELATIVE_PATH program_dir ${CMAKE_INSTALL_FULL_DATADIR}/cmake/precordia ${C
 configure_file(cmake/precordia-config.cmake.in precordia-config.cmake @ONLY)
 write_basic_package_version_file(precordia-config-version.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 install(FILES cmake/precordia-dependencies.cmake cmake/precordia-compile-cases.cmake cmake/precordia-hide-eigen.map
-              cmake/precordia-cellml.cmake
+              cmake/precordia-cellml.cmake cmake/precordia-checks.cmake cmake/precordia-hypre-layout.c
               ${PROJECT_BINARY_DIR}/precordia-config.cmake
               ${PROJECT_BINARY_DIR}/precordia-config-version.cmake DESTINATION ${package_dir})
 install(FILES README.md LICENSE TYPE DOC)

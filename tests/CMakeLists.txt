@@ -1,6 +1,3 @@
-find_package(Catch2 CONFIG REQUIRED)
-find_package(Python3 REQUIRED COMPONENTS Interpreter)
-
 add_library(precordia_test_session STATIC session.cpp)
 target_include_directories(precordia_test_session PUBLIC .)
 target_link_libraries(precordia_test_session PUBLIC precordia_own_flags Catch2::Catch2)

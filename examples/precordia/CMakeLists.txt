@@ -1,6 +1,3 @@
-find_package(CLI11 CONFIG REQUIRED)
-find_package(fmt CONFIG REQUIRED)
-
 function(precordia_add_program target name cases)
   add_executable(${target} main.cpp runs.cpp tools.cpp)
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name})

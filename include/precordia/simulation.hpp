@@ -12,6 +12,7 @@
 #include "precordia/heart/reaction_eikonal.hpp"
 #include "precordia/heart/recorded.hpp"
 #include "precordia/heart/vm_driven.hpp"
+#include "precordia/linalg/boomer_amg.hpp"
 #include "precordia/linalg/cholesky.hpp"
 #include "precordia/mesh/arrays.hpp"
 #include "precordia/mesh/length_unit.hpp"

@@ -42,7 +42,7 @@ TEST_CASE("matrices integrate polynomials of their order exactly", "[fem][mpi]")
 }
 
 TEMPLATE_TEST_CASE("every linear solver finds harmonic functions, singly and in bundles",
-                   "[fem][mpi]", Amg, Cholesky) {
+                   "[fem][mpi]", Amg, BoomerAmg, Cholesky) {
   STATIC_REQUIRE(LinearSolver<TestType>);
   const World world;
   const Space space(slab({1, 1, 1}, 0.2), 2, world);
@@ -67,7 +67,7 @@ TEMPLATE_TEST_CASE("every linear solver finds harmonic functions, singly and in 
   for (int j = 0; j < columns; ++j) given.set_column(j, exact(j).cwiseProduct(fixed));
   const Fields found = make({.tolerance = 1e-11}).solve(given);
   for (int j = 0; j < columns; ++j) CHECK(relative_difference(found.column(j), exact(j)) < 1e-9);
-  if (std::same_as<TestType, Amg>)
+  if (!std::same_as<TestType, Cholesky>)
     CHECK_THROWS_WITH(make({1e-11, 2}).solve(given),
                       says("the cube did not converge: after 2 iterations"));
 }

@@ -21,6 +21,7 @@ get_filename_component(root ${CMAKE_CURRENT_SOURCE_DIR}/../.. ABSOLUTE)
 set(PRECORDIA_WITH_CASES ON)
 set(PRECORDIA_WITH_NIFTI ON)
 include(${root}/cmake/precordia-dependencies.cmake)
+precordia_stop_at_faults()
 
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 add_executable(precordia_fuzz parsers.cpp)

@@ -14,7 +14,7 @@
 #include "precordia/cases/detail/linkage.hpp"
 #include "precordia/cell/cellml_options.hpp"
 #include "precordia/coupling/lead_fields.hpp"
-#include "precordia/fit/fit_kind.hpp"
+#include "precordia/fit/detail/fit_kind.hpp"
 #include "precordia/io/table/formats.hpp"
 #include "precordia/tissue/propagation.hpp"
 #include "precordia/torso/torso_params.hpp"
@@ -125,7 +125,7 @@ struct CaseSettings {
   std::optional<double> end;
   double torso_step = 1;
   Convergence solver;
-  bool cholesky = false;
+  std::string linear_solver = "amg";
   OutputCase output;
   FitCase fit;
   std::string resolved;                   ///< as JSON: every setting in force, defaults included

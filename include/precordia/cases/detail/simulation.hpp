@@ -28,7 +28,8 @@ inline Heart silent_heart(Mesh mesh, const HeartCase& given) {
 }
 
 inline SolverFactory solver_of(const CaseSettings& settings) {
-  return settings.cholesky ? make_solver<Cholesky> : make_solver<Amg>;
+  if (settings.linear_solver == "boomeramg") return make_solver<BoomerAmg>;
+  return settings.linear_solver == "cholesky" ? make_solver<Cholesky> : make_solver<Amg>;
 }
 
 /// A case, set up and ready to run: a heart in a torso, or a heart alone. It keeps no whole mesh

@@ -132,7 +132,7 @@ inline void read_solver(const Section& root, CaseSettings& result) {
   const Section solver = root.table("solver", {"exact", "linear", "tolerance", "max_iterations"});
   const bool exact = result.heart.propagation.exact = solver.flag("exact", false);
   if (result.heart.model == "monodomain") return;
-  result.cholesky = solver.choice("linear", {"amg", "cholesky"}) == "cholesky";
+  result.linear_solver = solver.choice("linear", {"amg", "boomeramg", "cholesky"});
   result.solver.tolerance =
       solver.number("tolerance", exact ? 1e-9 : result.solver.tolerance, Sign::positive, "");
   if (result.solver.tolerance > loosest_tolerance)
