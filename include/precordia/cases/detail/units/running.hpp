@@ -77,6 +77,12 @@ PRECORDIA_CASES_FUNCTION CaseResults run_in_folder(const Case& study, const Comm
         if (!folder->holds_any(name, settings.files)) folder->protect(name);
       }
     });
+    if (!folder->resumes() && std::filesystem::exists(*folder / "fit.json")) {
+      comm.warn(
+          text(folder->path().string(),
+               ": holds a fit. Its fitted.toml, fit.json, spread.csv and measured_beat.csv are "
+               "kept, but they do not describe the results of this run."));
+    }
     identity = identity_of(settings, loaded.second);
     if (folder->resumes()) earlier = open_checkpoint(settings, identity, *folder, comm);
   }

@@ -12,7 +12,8 @@
 #include "precordia/io/detail/format_versions.hpp"
 #include "precordia/io/detail/text_file.hpp"
 
-// A run's tables carry no version of their own. It is in the run.json beside them.
+// The tables of a run or a fit carry no version of their own. It is in the run.json or the fit.json
+// beside them.
 
 namespace precordia::detail {
 
@@ -37,9 +38,8 @@ inline std::map<std::string_view, std::string_view> outer_keys(std::string_view 
   return keys;
 }
 
-/// Refuses a folder whose run.json is Precordia's, and newer than is known.
-inline void refuse_newer_run(const std::filesystem::path& folder) {
-  const std::filesystem::path summary = folder / "run.json";
+/// Refuses a run.json or a fit.json that is Precordia's, and newer than is known.
+inline void refuse_newer_summary(const std::filesystem::path& summary, int known) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(summary, ignored) || ::access(summary.c_str(), R_OK) != 0)
     return;
@@ -49,12 +49,18 @@ inline void refuse_newer_run(const std::filesystem::path& folder) {
   const std::string_view value = keys["format_version"];
   int found = 0;
   std::from_chars(value.data(), value.data() + value.size(), found);
-  refuse_newer_version(summary.string(), found, run_version);
+  refuse_newer_version(summary.string(), found, known);
+}
+
+inline void refuse_newer_run(const std::filesystem::path& folder) {
+  refuse_newer_summary(folder / "run.json", run_version);
 }
 
 inline void refuse_table_of_newer_run(const std::filesystem::path& table) {
   if (table.filename() == "ecg.csv" || table.filename() == "potentials.csv")
     refuse_newer_run(table.parent_path());
+  if (table.filename() == "measured_beat.csv")
+    refuse_newer_summary(table.parent_path() / "fit.json", fit_version);
 }
 
 }  // namespace precordia::detail
