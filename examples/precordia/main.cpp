@@ -3,6 +3,7 @@
 //   mpirun -n 2 build/bin/precordia run examples/cases/niederer_accurate.toml --out out
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <hdf5.h>
 #if __has_include(<malloc.h>)
 #include <malloc.h>

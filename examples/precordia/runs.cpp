@@ -1,6 +1,7 @@
 // The commands that work on a case.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <csignal>
 

@@ -1,6 +1,7 @@
 // The commands that need no case.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <nlohmann/json.hpp>

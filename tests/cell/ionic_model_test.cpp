@@ -140,12 +140,12 @@ struct Limited : MitchellSchaeffer {
 TEST_CASE("a model's limits give it substeps and double precision", "[cell]") {
   const Vector fine =
       simulate_cell<MitchellSchaeffer, RushLarsen>({}, {.end = 799.95, .step = 0.01}).values.col(0);
-  const Vector wanted = fine(Eigen::seq(0, Eigen::last, 5));
+  const Vector wanted = fine(Eigen::seq(0, fine.size() - 1, 5));
   CHECK((simulate_cell<Limited, RushLarsen>({}, {.end = 799.95}).values.col(0) - wanted)
             .cwiseAbs()
             .maxCoeff() < 1e-9);
   const Vector in_tissue = paced<Limited, RushLarsen>(false, 1, 0.25).first;
-  CHECK((in_tissue - wanted(Eigen::seq(0, Eigen::last, 5))).cwiseAbs().maxCoeff() < 0.01);
+  CHECK((in_tissue - wanted(Eigen::seq(0, wanted.size() - 1, 5))).cwiseAbs().maxCoeff() < 0.01);
   CHECK_THROWS_AS((simulate_cell<Limited, Bdf2Imex>({})), InputError);
 }
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "precordia/ecg/comparison.hpp"
-#include "precordia/fit/fit_kind.hpp"
+#include "precordia/fit/detail/fit_kind.hpp"
 #include "precordia/linalg/layout.hpp"
 #include "precordia/tissue/propagation.hpp"
 

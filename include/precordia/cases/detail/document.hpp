@@ -119,9 +119,14 @@ class CaseDocument {
       refuse(change, "write it as KEY=VALUE, such as time.end=100.");
     const toml::table parsed = parse_value(change, change.assignment.substr(equals + 1));
 
-    std::vector<std::string> parts;
-    for (const auto part : std::views::split(key, '.'))
-      parts.emplace_back(part.begin(), part.end());
+    std::vector<std::string> parts(1);
+    for (const char letter : key) {
+      if (letter == '.') {
+        parts.emplace_back();
+      } else {
+        parts.back() += letter;
+      }
+    }
     toml::table& parent = parent_of(change, parts);
     const std::string name = spelling(parent, parts.back());
     if (change.appends) {

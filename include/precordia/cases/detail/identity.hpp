@@ -93,10 +93,9 @@ inline void require_same_case(const std::string& now, const std::set<std::string
       const auto shown = [](const Json& value) {
         return value.is_null() ? "not set" : value.dump();
       };
-      throw InputError(
-          text(file, ": is of a different case: ", key, " was ", shown(there), " and is now ",
-               shown(here),
-               ". Resume with the case that wrote it; only time.end and [output] may change."));
+      throw InputError(text(
+          file, ": is of a different case: ", key, " was ", shown(there), " and is now ",
+          shown(here), ". Resume with the case that wrote it; time.end and [output] may change."));
     }
   }
 }

@@ -3,13 +3,13 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <unistd.h>
-#include <vector>
 
 #include <array>
 #include <filesystem>
 #include <span>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "precordia/cases/run.hpp"
 #include "precordia/core/detail/collectives.hpp"

@@ -28,7 +28,12 @@ using Facts = std::vector<std::pair<std::string, std::string>>;
 inline double peak_memory_mb() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) / 1024;
+#ifdef __APPLE__
+  constexpr double per_mb = 1024 * 1024;  // it counts bytes, where others count kB
+#else
+  constexpr double per_mb = 1024;
+#endif
+  return static_cast<double>(usage.ru_maxrss) / per_mb;
 }
 
 inline std::vector<TunedSpeed> joined(std::vector<TunedSpeed> first,

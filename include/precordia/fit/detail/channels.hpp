@@ -8,8 +8,8 @@
 
 #include "precordia/fit/detail/beat_target.hpp"
 #include "precordia/fit/detail/even_points.hpp"
+#include "precordia/fit/detail/fit_kind.hpp"
 #include "precordia/fit/detail/volume_conductor.hpp"
-#include "precordia/fit/fit_kind.hpp"
 
 namespace precordia::detail {
 
@@ -84,7 +84,7 @@ class Channels {
 
  private:
   /// The errors of one front add up as it grows. With even weights, a fit would move the focus to
-  /// mend the large middle of the QRS, and neglect the small start, which tells where it is.
+  /// correct the large middle of the QRS, and neglect the small start, which tells where it is.
   static Vector growing_errors(const BeatTarget& target) {
     constexpr double power = 0.8, least = 0.01, past_qrs_ms = 15;
     const Eigen::ArrayXd squares =

@@ -8,11 +8,11 @@
 #include <vector>
 
 #include "precordia/fit/detail/block_pattern.hpp"
+#include "precordia/fit/detail/fit_kind.hpp"
 #include "precordia/fit/detail/fit_problem.hpp"
 #include "precordia/fit/detail/focus_search.hpp"
 #include "precordia/fit/detail/shared_tasks.hpp"
 #include "precordia/fit/detail/variation.hpp"
-#include "precordia/fit/fit_kind.hpp"
 
 namespace precordia::detail {
 

@@ -74,7 +74,8 @@ class EikonalSolver {
   /// Collective. Brings all times up to `horizon` to their solution, and says whether this rank had
   /// anything to do. arrival(unknown) gives a time from those of the neighbours.
   bool solve(double horizon, const std::invocable<Index> auto& arrival) {
-    // The ranks go forward together, or one would work far ahead on times that another then mends.
+    // The ranks go forward together, or one would work far ahead on times that another then
+    // corrects.
     const Communicator& comm = space_.communicator();
     const double window = comm.size() == 1 ? never : 4 * mean_edge_;
     horizon_ = bucket_of(horizon);

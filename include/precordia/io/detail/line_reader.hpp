@@ -71,7 +71,7 @@ class LineReader {
   }
 
   void require_end() {
-    if (next()) in_.fail("there are more lines than the header announces: mend its count.");
+    if (next()) in_.fail("there are more lines than the header announces: correct its count.");
   }
 
   /// After binary data, only comments may follow.
@@ -107,7 +107,7 @@ class LineReader {
   [[noreturn]] void unexpected(std::size_t word, std::string_view wanted) const {
     in_.fail("expected ", wanted, " as value ", word + 1, " of the line but found ",
              word < size() ? in_quotes(words_[word]) : "nothing",
-             ". Mend the line, or export the file again.");
+             ". Correct the line, or export the file again.");
   }
 
  private:

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <charconv>
 #include <concepts>
 #include <cstdint>
 #include <limits>
@@ -16,21 +15,9 @@
 #include "precordia/core/error.hpp"
 #include "precordia/core/geometry.hpp"
 #include "precordia/io/detail/encoding.hpp"
+#include "precordia/io/detail/number.hpp"
 
 namespace precordia::detail {
-
-template <class T>
-concept Scannable = std::integral<T> || std::floating_point<T>;
-
-/// The number that is the whole of `word`, whatever the host's locale.
-template <Scannable T>
-std::optional<T> parse_number(std::string_view word) {
-  if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
-  T value{};
-  const auto [end, failure] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (failure != std::errc() || end != word.data() + word.size()) return std::nullopt;
-  return value;
-}
 
 /// A cursor over a file's bytes that never leaves them. Its errors name the file and the line,
 /// or the byte once the data is binary.

@@ -66,7 +66,8 @@ inline ColumnSubset column_subset(const Communicator& comm, const std::vector<Ve
     }
   }
   std::ranges::sort(subset.chosen);
-  subset.weights = (subset.weights - remainders)(subset.chosen, Eigen::all).eval();
+  subset.weights =
+      (subset.weights - remainders)(subset.chosen, Eigen::seqN(0, remainders.cols())).eval();
   return subset;
 }
 

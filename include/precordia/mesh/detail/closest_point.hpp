@@ -102,6 +102,7 @@ class SurfaceSearch {
   /// A nanoflann result set that tests each triangle exactly and shrinks the search as it goes.
   struct Candidates {
     using DistanceType = double;
+    using IndexType = std::uint32_t;
     const SurfaceSearch& search;
     const Group& group;
     const Point& point;

@@ -43,6 +43,8 @@ class ProcessSettings {
     }
 #ifdef _OPENMP
     omp_set_num_threads(threads_);
+#else
+    static_cast<void>(threads_);
 #endif
   }
 
@@ -52,7 +54,7 @@ class ProcessSettings {
 #ifdef _OPENMP
   int threads_ = omp_get_max_threads();
 #else
-  [[maybe_unused]] int threads_ = 1;  // keeps one layout in units built with and without OpenMP
+  int threads_ = 1;  // keeps one layout in units built with and without OpenMP
 #endif
 };
 

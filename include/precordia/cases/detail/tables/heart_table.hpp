@@ -199,7 +199,7 @@ inline HeartCase read_heart_case(const Section& root, const CaseSource& source) 
     if (section.has("vm") && section.has("ue"))
       section.fail("vm", "and heart.ue are both given. Keep one.");
     if (!section.has("vm") && !section.has("ue"))
-      section.refuse("vm", "a recorded heart either vm or ue, the path of a CSV file");
+      section.refuse("vm", "a recorded heart either vm or ue, the path of a table or an .igb file");
     const std::string key = section.has("vm") ? "vm" : "ue";
     SignalSource& signals =
         (key == "vm" ? heart.vm : heart.ue).emplace(SignalSource{*section.file(key)});

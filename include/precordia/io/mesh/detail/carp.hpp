@@ -135,7 +135,7 @@ inline std::vector<Index> read_vtx(const std::filesystem::path& path) {
   }
   if (count(nodes) != size) {
     refuse_file(path.string(), "the header announces ", size, " nodes, but ", nodes.size(),
-                " follow, one a line: mend its count.");
+                " follow, one a line: correct its count.");
   }
   return nodes;
 }

@@ -66,7 +66,7 @@ inline DirectionRows read_blon(const std::filesystem::path& path) {
 inline void add_direction_line(DirectionRows& directions, LineReader& line, std::size_t width) {
   if (line.size() != width) {
     line.scanner().fail("the line has ", line.size(), " values, not ", width,
-                        ": mend it or the header.");
+                        ": correct it or the header.");
   }
   for (std::size_t i = 0; i < std::min<std::size_t>(width, 6); ++i) {
     (i < 3 ? directions.fibres : directions.sheets).push_back(line.real(i));

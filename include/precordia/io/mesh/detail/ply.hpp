@@ -33,7 +33,8 @@ class PlyReader {
     }
     if (!in_.at_end()) {
       in_.word();
-      in_.fail("there is more data than the header announces: mend its counts, or export again.");
+      in_.fail(
+          "there is more data than the header announces: correct its counts, or export again.");
     }
     mesh_.triangle_tags.assign(mesh_.triangles.size(), 0);
     mesh_.name = in_.file();
@@ -174,7 +175,7 @@ class PlyReader {
   Index read_length(const Property& list) {
     const double length = list.length(in_);
     if (!is_whole_below(length, 0x1p63)) {
-      in_.fail("a list has the length ", length, ". Mend the header's counts, or export again.");
+      in_.fail("a list has the length ", length, ". Correct the header's counts, or export again.");
     }
     return in_.checked_count(static_cast<std::uint64_t>(length), 1, "values in a list");
   }

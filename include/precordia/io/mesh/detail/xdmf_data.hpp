@@ -115,7 +115,7 @@ class XdmfData {
     for (int links = 0; !node.attribute("Reference").empty(); ++links) {
       if (links == longest_chain)
         xml_.fail(node, "the references lead in a circle, or through more than ", longest_chain,
-                  " steps: mend them.");
+                  " steps: correct them.");
       const std::string reference = node.attribute("Reference").value();
       node = select(node, reference == "XML" ? XmlFile::text_in(node) : reference).first().node();
     }

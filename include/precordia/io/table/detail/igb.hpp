@@ -45,7 +45,7 @@ class IgbReader {
       refuse_file(in_.file(), "the header announces ", steps, " frames of ", points,
                   " values, but the file holds ",
                   static_cast<double>(in_.remaining()) / frame_bytes,
-                  ". Copy it again or, if the run ended early, mend t and dim_t with igbhead.");
+                  ". Copy it again or, if the run ended early, correct t and dim_t with igbhead.");
     }
     const std::endian order = byte_order();
     const double unit = format_.unit ? *size_of(format_.unit) : unit_of("unites", "v");
@@ -129,7 +129,7 @@ class IgbReader {
     if (frames > 1 && span > 0 &&
         std::abs(span - step * (frames - 1)) > 1.001 * step + 1e-4 * span) {
       refuse("dim_t", text("inc_t times one less than t, which is ", step * (frames - 1),
-                           ". Mend the wrong one with igbhead"));
+                           ". Correct the wrong one with igbhead"));
     }
     const double unit = format_.time_unit ? *size_of(format_.time_unit) : unit_of("unites_t", "s");
     const double start = real("org_t", 0);

@@ -144,7 +144,7 @@ class WfdbReader {
     const std::size_t frames = numbers.size() / signal.samples_in_frame;
     if (std::cmp_less_equal(frames, signal.skew))
       fail(in_quotes(signal.name), " has a skew of ", signal.skew,
-           " samples, which leaves none. Mend the header.");
+           " samples, which leaves none. Correct the header.");
     NumberArray& trace = traces_.emplace_back(frames - signal.skew);
     for (std::size_t i = 0; i < trace.size() * signal.samples_in_frame; ++i) {
       const double number =

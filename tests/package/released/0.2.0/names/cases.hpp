@@ -96,9 +96,6 @@ static_assert(requires(const Case& study, const Communicator& comm, const RunOpt
 
 // Fitting
 
-static_assert(constant<FitKind>(FitKind::sinus) && constant<FitKind>(FitKind::focal) &&
-              constant<FitKind>(FitKind::fusion));
-
 static_assert(requires { FittedHeart::Origin{.position = {}, .radius = {}, .ensemble = {}}; });
 // Not starts_with: Clang takes this struct to have no default constructor, since the optional in
 // FittedHeart asks before that class is complete.

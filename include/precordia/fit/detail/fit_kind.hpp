@@ -1,6 +1,6 @@
 #pragma once
 
-namespace precordia {
+namespace precordia::detail {
 
 /// What starts the beat that is fitted.
 enum class FitKind {
@@ -9,4 +9,4 @@ enum class FitKind {
   fusion  ///< both, as in pre-excitation
 };
 
-}  // namespace precordia
+}  // namespace precordia::detail
