@@ -21,7 +21,7 @@ LAYERS = "core mesh linalg fem cell time anatomy meshing tissue front heart tran
 # Released names for the headers of `meshing`, which they include.
 ALIASES = {LIBRARY / "anatomy" / "builtin.hpp", LIBRARY / "anatomy" / "meshing.hpp"}
 MOST_FILES = 25
-RELEASED_EXAMPLES = ROOT / "tests" / "package" / "released" / "0.1.0" / "examples"  # they are never edited
+RELEASED_EXAMPLES = set(ROOT.glob("tests/package/released/*/examples"))  # they are never edited
 SLOTS = threading.Semaphore(min(os.cpu_count() or 1, 4))
 
 
@@ -117,7 +117,7 @@ def header_faults(flags: list[str], scratch: Path) -> list[str]:
 
 def tidy_faults(folders: list[str], flags: list[str], scratch: Path) -> list[str]:
     """Lints all the folders' sources as one, since the library's headers take most of the time."""
-    sources = sorted(path for folder in folders for path in (ROOT / folder).rglob("*.cpp") if RELEASED_EXAMPLES not in path.parents)
+    sources = sorted(path for folder in folders for path in (ROOT / folder).rglob("*.cpp") if path.parent not in RELEASED_EXAMPLES)
     joined = scratch / f"{folders[0]}.cpp"
     joined.write_text("#define CATCH_CONFIG_RUNNER\n" + "".join(
         f'#undef main\n#define main main_{number}\n#include "{path}"  // NOLINT\n' for number, path in enumerate(sources)))
@@ -126,7 +126,7 @@ def tidy_faults(folders: list[str], flags: list[str], scratch: Path) -> list[str
 
 def main() -> int:
     checks = sys.argv[2:] or ["layers", "docs", "headers", "tidy"]
-    flags = compiler_flags(Path(sys.argv[1]))
+    flags = compiler_flags(Path(sys.argv[1])) if {"headers", "tidy"} & set(checks) else []
     faults = layering_faults() if "layers" in checks else []
     faults += doc_faults() if "docs" in checks else []
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(3) as pool:

@@ -62,7 +62,8 @@ double difference(const Eigen::MatrixXd& found, const Eigen::MatrixXd& wanted) {
 }
 
 TEST_CASE("a stored run resumes to the result that its release gave", "[stored][mpi]") {
-  const Sample sample(GENERATE("1-torso", "1-bidomain", "1-bueno-orovio", "1-mitchell-schaeffer"));
+  const Sample sample(GENERATE("1-torso", "1-bidomain", "1-bueno-orovio", "1-mitchell-schaeffer",
+                               "2-tracked", "2-cellml", "2-eikonal", "2-reaction-eikonal"));
   CAPTURE(sample.stored);
   const Eigen::MatrixXd vm_then = sample.dataset(sample.stored / "stopped/heart.h5", "frames/2/vm");
   const CaseResults resumed = sample.resume();

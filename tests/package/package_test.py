@@ -15,7 +15,8 @@ from cellml_models import CHANNELS
 from support import MPIEXEC, SLAB, ProgramTest, cell_trace, mean_rmse, read_table
 
 SOURCE = Path(__file__).resolve().parents[2]
-RELEASED = SOURCE / "tests" / "package" / "released" / "0.1.0"
+RELEASES = SOURCE / "tests" / "package" / "released"
+RELEASED = RELEASES / "0.1.0"
 BUILD = Path(os.environ["PRECORDIA_BUILD_DIR"])
 NINJA = ["-G", "Ninja"] if shutil.which("ninja") else []
 
@@ -27,12 +28,18 @@ def shell(*words, status=0, **options):
     return done.stdout
 
 
+def is_open_mpi():
+    return re.search("Open ?(MPI|RTE)", shell(MPIEXEC, "--version")) is not None
+
+
 class Package(ProgramTest):
     def build(self, source, *arguments, jobs=1, targets=("all",)):
         folder = self.fresh()
         shell("cmake", "-S", source, "-B", folder, *NINJA, "-DCMAKE_CXX_FLAGS=-O1", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", *arguments)
         shell("cmake", "--build", folder, "--parallel", jobs, "--target", *targets)
-        self.assertNotRegex((folder / "compile_commands.json").read_text(), "-march|fast-math|_test")
+        commands = (folder / "compile_commands.json").read_text()
+        self.assertNotRegex(commands, "-march|fast-math|_test")
+        self.assertEqual("PRECORDIA_HYPRE_LAYOUT" in commands, "PRECORDIA_HYPRE_LAYOUT" in (BUILD / "compile_commands.json").read_text() and "-DPRECORDIA_HYPRE_PUBLIC_ONLY=ON" not in arguments)
         return folder
 
     def assert_first_example_runs(self, program):
@@ -45,8 +52,44 @@ class Package(ProgramTest):
         return self.build(shutil.copytree(examples, self.fresh() / "examples"), f"-DCMAKE_PREFIX_PATH={prefix}", jobs=2, targets=targets)
 
     def test_released_names(self):
-        gmsh = ["-DPRECORDIA_HAS_GMSH"] if "PRECORDIA_HAS_GMSH" in os.environ else []
-        shell(*os.environ["PRECORDIA_COMPILE"].split("|"), *gmsh, "-fsyntax-only", RELEASED / "names" / "names.cpp")
+        """They are compiled as by a user without CMake, who has no layout for hypre. Its private names must be free."""
+        source = self.fresh() / "names.cpp"
+        source.write_text("".join(f'#include "{path}"\n' for path in sorted(RELEASES.glob("*/names/names.cpp")))
+                          + "".join(f'#include "{path}"\n' for path in RELEASES.glob("*/examples/*.hpp"))
+                          + "auto trace = precordia::simulate_cell<cellml::Channels, precordia::RushLarsen>({});\n"
+                          + "namespace mine { struct Link {}; struct hypre_ParAMGData {}; }\nusing namespace mine;\nLink a;\nhypre_ParAMGData b;\n"
+                          + "#ifdef hypre_max\n#error a private header of hypre is included\n#endif\n")
+        parts = [f"-D{name}" for name in ("PRECORDIA_HAS_GMSH", "PRECORDIA_HAS_NIFTI") if name in os.environ]
+        shell(*os.environ["PRECORDIA_COMPILE"].split("|"), *parts, "-DPRECORDIA_COMPILED_CASES", "-fsyntax-only", source)
+        # Other tests run today's examples and those of the first release. That leaves those that have changed since a later one.
+        tested = {path.read_bytes() for folder in (SOURCE, RELEASED) for path in (folder / "examples").glob("*.cpp")}
+        for path in RELEASES.glob("*/examples/*.cpp"):
+            if path.read_bytes() not in tested:
+                shell(*os.environ["PRECORDIA_COMPILE"].split("|"), *parts, "-DPRECORDIA_COMPILED_CASES", "-fsyntax-only", path)
+
+    def test_unfit_dependencies(self):
+        """All are named in one message, from headers and packages that only state their versions."""
+        prefix = self.fresh()
+        files = {"include/xsimd/xsimd.hpp": "", "include/xsimd/config/xsimd_config.hpp": "#define XSIMD_VERSION_MAJOR 7\n#define XSIMD_VERSION_MINOR 6\n",
+                 "include/nanoflann.hpp": "#define NANOFLANN_VERSION 0x123\n", "include/HYPRE.h": "",
+                 "include/HYPRE_config.h": '#define HYPRE_RELEASE_VERSION "2.18.2"\n#define HYPRE_SINGLE 1\n',
+                 "lib/libHYPRE.a": "MPI_Comm_rank\n" + ("" if is_open_mpi() else "ompi_mpi_comm_world\n"),
+                 "fmt-config.cmake": "", "fmt-config-version.cmake": "set(PACKAGE_VERSION 6.1.2)\n"}
+        for name, text in files.items():
+            (prefix / name).parent.mkdir(parents=True, exist_ok=True)
+            (prefix / name).write_text(text)
+
+        def configure(*arguments):
+            return " ".join(shell("cmake", "-S", SOURCE, "-B", self.fresh(), f"-DCMAKE_PREFIX_PATH={prefix}", *arguments, status=1).split())
+
+        printed = configure("-DCMAKE_DISABLE_FIND_PACKAGE_tomlplusplus=ON")
+        for fault in ("xsimd 7.6 is too old. Install 8.0", "nanoflann 1.2.3 is too old", "hypre 2.18.2 is too old", "built with HYPRE_SINGLE",
+                      "Use one MPI for hypre", "fmt 6.1.2 is too old", "tomlplusplus was not found"):
+            self.assertIn(fault, printed)
+        for fit in ("Eigen3 ", "METIS ", "for HDF5"):
+            self.assertNotIn(fit, printed[printed.index("cannot be built"):])
+        (prefix / "include" / "nanoflann.hpp").write_text("#define NANOFLANN_VERSION 0x010C01\n")
+        self.assertNotIn("nanoflann", configure())
 
     def test_released_examples(self):
         built = self.build_against_installed(RELEASED / "examples")
@@ -111,7 +154,7 @@ class Package(ProgramTest):
 
     @unittest.skipUnless((SOURCE / ".git").exists(), "needs a git checkout")
     def test_fetched(self):
-        """Without Gmsh or AVX, by clang++ if it is there, in two units that include everything."""
+        """Without Gmsh, AVX or hypre's private data, by clang++ if it is there, in two units that include everything."""
         project = self.fresh()
         shutil.copy(SOURCE / "examples" / "01_first_ecg.cpp", project)
         (project / "other.cpp").write_text("#include <precordia/precordia.hpp>\n")
@@ -121,7 +164,7 @@ class Package(ProgramTest):
             "FetchContent_MakeAvailable(precordia)\nadd_executable(user 01_first_ecg.cpp other.cpp)\n"
             "target_link_libraries(user PRIVATE precordia::precordia)\n")
         compiler = shutil.which("clang++-19") or "c++"
-        self.assert_first_example_runs(self.build(project, "-DPRECORDIA_WITH_GMSH=OFF", f"-DCMAKE_CXX_COMPILER={compiler}") / "user")
+        self.assert_first_example_runs(self.build(project, "-DPRECORDIA_WITH_GMSH=OFF", "-DPRECORDIA_HYPRE_PUBLIC_ONLY=ON", f"-DCMAKE_CXX_COMPILER={compiler}") / "user")
 
     @unittest.skipUnless("PRECORDIA_HAS_GMSH" in os.environ, "needs Gmsh")
     def test_packed(self):

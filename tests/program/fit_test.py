@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import unittest
+from pathlib import Path
 
 from shapes import write_table, write_voxels
 from support import LEADS, MPIEXEC, ProgramTest, call, mean_rmse, read_table
@@ -17,6 +18,7 @@ heart = { mesh = "coarse/heart.msh", surfaces = { epi = 1, lv = 2, rv = 3, base 
 torso = { mesh = "torso.msh", electrodes = "electrodes.csv" }
 output = { maps = 0, heart = 0 }
 """
+STORED = Path(__file__).parent / "stored" / "2-fit"
 
 
 def shifted(table, offset):
@@ -155,6 +157,22 @@ class Fit(ProgramTest):
         self.assertIn("already holds fitted.toml", call("fit", self.case, "--ecg", self.ecg, "--out", self.out, status=2, ranks=2).stderr)
         for case, ecg, out in ((self.case, self.ecg, self.truth.folder), (self.case, self.truth.folder / "ecg", self.truth.folder), (self.out / "fitted.toml", self.ecg, self.out)):
             self.assertIn("would be replaced", call("fit", case, "--ecg", ecg, "--out", out, "--overwrite", status=2).stderr)
+
+    def test_a_stored_fit_still_opens(self):
+        out = shutil.copytree(STORED / "fit", self.fresh() / "fit")
+        then, ecg = json.loads((out / "fit.json").read_text()), read_table(out / "ecg.csv")
+        self.assertLessEqual(set(then), set(self.summary))
+        self.assertEqual(list(read_table(out / "spread.csv")), list(read_table(self.out / "spread.csv")))
+        mean = call("compare", out / "measured_beat.csv", out / "ecg.csv").stdout.splitlines()[-1].split(",")
+        self.assertAlmostEqual(float(mean[1]), then["rmse"], delta=1e-3)
+
+        run = self.run_case(out / "fitted.toml", f"heart.mesh={STORED / 'heart.msh'}", f"torso.electrodes={out / 'generic_electrodes.csv'}", out=out, flags=["--overwrite"])
+        self.assertLess(mean_rmse(ecg, run.ecg), 0.01)
+        self.assertIn("holds a fit", run.log)
+        self.assertNotIn("holds a fit", self.log)
+
+        (out / "fit.json").write_text(json.dumps(then | {"format_version": 2}))
+        self.assertIn("fit.json: has format version 2", call("measure", out / "measured_beat.csv", status=2).stderr)
 
     def test_measure_agrees_with_a_run(self):
         for name in ("ecg.csv", "ecg.hea"):

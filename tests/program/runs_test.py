@@ -41,6 +41,10 @@ class Runs(ProgramTest):
             self.assertEqual(run.summary["ranks"], ranks)
             self.assertLess(mean_rmse(self.whole.ecg, run.ecg), 1e-3)
 
+    def test_the_public_interface_of_hypre_gives_the_same_ecg(self):
+        run = self.run_case(self.case, *COARSE, "solver.linear=boomeramg", "output.maps=0", "output.heart=0", ranks=2)
+        self.assertLess(mean_rmse(self.whole.ecg, run.ecg), 1e-3)
+
     def test_resuming_on_other_ranks_to_a_later_end(self):
         out = self.run_case(self.case, *COARSE, "time.end=30", "output.checkpoint=20").folder
         refusal = call("run", self.case, "--out", out, "--resume", settings=[*COARSE, "heart.chi=100"], status=2).stderr
