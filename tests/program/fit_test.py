@@ -161,7 +161,7 @@ class Fit(ProgramTest):
     def test_a_stored_fit_still_opens(self):
         out = shutil.copytree(STORED / "fit", self.fresh() / "fit")
         then, ecg = json.loads((out / "fit.json").read_text()), read_table(out / "ecg.csv")
-        self.assertLessEqual(set(then), set(self.summary))
+        self.assertEqual(set(then) - set(self.summary), {"origin", "origin_radius_mm", "ensemble_origins"})  # a sinus fit has none
         self.assertEqual(list(read_table(out / "spread.csv")), list(read_table(self.out / "spread.csv")))
         mean = call("compare", out / "measured_beat.csv", out / "ecg.csv").stdout.splitlines()[-1].split(",")
         self.assertAlmostEqual(float(mean[1]), then["rmse"], delta=1e-3)
