@@ -22,7 +22,7 @@ MOMENTS = int(os.environ.get("PRECORDIA_FAILURES", 4))  # on each rank
 class Failures(ProgramTest):
     def fail_at(self, rank, allocation, with_error=0):
         words = command("run", self.scratch / "case.toml", "--out", self.fresh(), ranks=2)
-        words[3:3] = ["env", f"LD_PRELOAD={os.environ['PRECORDIA_FAIL_ALLOCATION']}", f"FAIL_RANK={rank}", f"FAIL_ALLOCATION={allocation}",
+        words[3:3] = ["env", f"LD_PRELOAD={os.environ['PRECORDIA_FAIL_ALLOCATION']} {os.environ.get('LD_PRELOAD', '')}", f"FAIL_RANK={rank}", f"FAIL_ALLOCATION={allocation}",
                       f"FAIL_WITH_ERROR={with_error}"]
         return subprocess.run(["timeout", "90", *words], capture_output=True, text=True)
 
