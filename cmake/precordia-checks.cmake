@@ -80,6 +80,18 @@ function(precordia_check_compiler)
   set(precordia_faults "${precordia_faults}" PARENT_SCOPE)
 endfunction()
 
+# The file of the HDF5 library that was found. HDF5's own CMake package gives a target in its place.
+function(precordia_hdf5_file result)
+  set(file "")
+  if(HDF5_C_LIBRARIES)
+    list(GET HDF5_C_LIBRARIES 0 file)
+  endif()
+  if(TARGET "${file}")
+    get_target_property(file ${file} LOCATION)
+  endif()
+  set(${result} "${file}" PARENT_SCOPE)
+endfunction()
+
 # A library that was built for Open MPI links without an error beside another MPI, or the reverse,
 # and then crashes. Only Open MPI's header and users name ompi_mpi_comm_world and its relatives.
 function(precordia_check_same_mpi name library)

@@ -47,10 +47,8 @@ precordia_need_library(hypre HYPRE precordia_found 2.22 libhypre-dev)
 precordia_check_hypre_options("${HYPRE_INCLUDE_DIR}/HYPRE_config.h")
 
 precordia_check_same_mpi(hypre "${HYPRE_LIBRARY}")
-if(HDF5_C_LIBRARIES)
-  list(GET HDF5_C_LIBRARIES 0 precordia_found)
-  precordia_check_same_mpi(HDF5 "${precordia_found}")
-endif()
+precordia_hdf5_file(precordia_found)
+precordia_check_same_mpi(HDF5 "${precordia_found}")
 
 if(precordia_faults)
   return()

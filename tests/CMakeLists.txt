@@ -78,7 +78,7 @@ endif()
 if(TARGET precordia_program)
   list(APPEND environment PRECORDIA=$<TARGET_FILE:precordia_program> PRECORDIA_MPIEXEC=${MPIEXEC_EXECUTABLE}
                           PRECORDIA_REFERENCE_DIR=${PRECORDIA_REFERENCE_DIR} PYTHONDONTWRITEBYTECODE=1)
-  list(GET HDF5_C_LIBRARIES 0 hdf5_library)
+  precordia_hdf5_file(hdf5_library)
   list(APPEND environment PRECORDIA_HDF5=${hdf5_library})
   set(scripts commands keys cellml)
   if(CMAKE_SYSTEM_NAME STREQUAL "Linux")

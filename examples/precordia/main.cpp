@@ -36,7 +36,7 @@ constexpr const char* out_of_memory = "out of memory. Use a coarser mesh, or mor
   } catch (...) {
     std::fputs("\nerror: of an unknown kind.\n", stderr);
   }
-  MPI_Abort(MPI_COMM_WORLD, failure);
+  Environment::abort_all(failure);
   std::abort();
 }
 

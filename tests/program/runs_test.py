@@ -87,7 +87,8 @@ class Runs(ProgramTest):
     def test_damaged_fields_are_reported_and_set_aside(self):
         case = self.slab()
         out = self.run_case(case, "time.end=4", "output.checkpoint=2", "output.heart=1").folder
-        (out / "heart.h5").write_bytes((out / "heart.h5").read_bytes().replace(b"SNOD", b"????"))
+        # These mark the groups, in the formats that HDF5 1 and 2 write.
+        (out / "heart.h5").write_bytes((out / "heart.h5").read_bytes().replace(b"SNOD", b"????").replace(b"OHDR", b"????"))
         run = self.run_case(case, "output.heart=1", out=out, flags=["--resume"])
         self.assertIn("heart.h5 was damaged", run.log)
         self.assertTrue((out / "heart.h5.damaged").exists())
@@ -98,7 +99,8 @@ class Runs(ProgramTest):
         before = (out / "checkpoint.h5").read_bytes()
         limit = len(before) // 2
         log = call("run", self.case, "--out", out, "--resume", settings=[*COARSE, "output.checkpoint=20", "output.heart=0", "output.maps=0"], status=1,
-                   preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))).stderr
+                   preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+                   env={**os.environ, "UCX_TLS": "self"}).stderr  # under MPICH, the limit would also hit the files of shared memory
         self.assertIn("cannot be written", log)
         self.assertEqual((out / "checkpoint.h5").read_bytes(), before)
         self.resume(out)

@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <exception>
 #include <functional>
 #include <iostream>
 #include <memory>
@@ -47,7 +48,24 @@ class Communicator {
     ~State() {
       int ended = 0;
       MPI_Finalized(&ended);
-      if (ended == 0) MPI_Comm_free(&comm);
+      if (ended != 0) return;
+      if (std::uncaught_exceptions() > 0 || std::current_exception()) {
+        free_after_error();
+      } else {
+        MPI_Comm_free(&comm);
+      }
+    }
+
+    // A rank that has failed alone leaves messages unread. MPICH reports them to the error handler
+    // of MPI_COMM_WORLD, which would abort before the rank has said what its error was.
+    void free_after_error() {
+      MPI_Errhandler usual = MPI_ERRHANDLER_NULL;
+      MPI_Comm_get_errhandler(MPI_COMM_WORLD, &usual);
+      MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
+      MPI_Comm_set_errhandler(comm, MPI_ERRORS_RETURN);
+      MPI_Comm_free(&comm);
+      MPI_Comm_set_errhandler(MPI_COMM_WORLD, usual);
+      MPI_Errhandler_free(&usual);
     }
 
     MPI_Comm comm = MPI_COMM_NULL;

@@ -3,11 +3,13 @@
 #include <HYPRE_utilities.h>
 #include <mpi.h>
 
+#include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
 #include <optional>
 #include <string>
+#include <thread>
 
 #include "precordia/core/communicator.hpp"
 #include "precordia/core/detail/lone_failure.hpp"
@@ -25,10 +27,10 @@ class Environment {
   ~Environment() {
     if (!exit_->is_safe()) {
       std::fprintf(stderr, "\nrank %d has failed alone, and ends the others.\n", world_->rank());
-      if (std::uncaught_exceptions() == 0) MPI_Abort(MPI_COMM_WORLD, 1);
+      if (std::uncaught_exceptions() == 0) abort_all(1);
       // The host has yet to catch the error, and to print it. This handler then runs before those
       // that would wait.
-      std::atexit([] { MPI_Abort(MPI_COMM_WORLD, 1); });
+      std::atexit([] { abort_all(1); });
       return;
     }
     exit_.reset();
@@ -50,6 +52,14 @@ class Environment {
                                           2.0 * meeting_->rank() / meeting_->size()))
       return;
     std::fprintf(stderr, "\nerror on rank %d: %s\n", meeting_->rank(), message.c_str());
+    abort_all(status);
+  }
+
+  /// Ends all ranks from this one, without waiting for them.
+  static void abort_all(int status) {
+    // MPICH's launcher drops the messages that it has not read by the time of the abort.
+    std::fflush(nullptr);
+    std::this_thread::sleep_for(std::chrono::milliseconds(300));
     MPI_Abort(MPI_COMM_WORLD, status);
   }
 

@@ -9,6 +9,7 @@ static_assert(same_as<Warn, std::function<void(const string&)>>);
 static_assert(requires(const Environment& environment, const string& message) {
   { environment.abort_if_alone(message) } -> same_as<void>;
   { environment.abort_if_alone(message, 2) } -> same_as<void>;
+  { Environment::abort_all(2) } -> same_as<void>;
 });
 
 static_assert(constant<LengthUnit>(LengthUnit::millimetre) &&
