@@ -90,7 +90,8 @@ class HeartWriter {
       }
     }
     detail::Rows<double> points(3, keys.size());
-    for (Index i = 0; i < points.cols(); ++i) points.col(i) = placement_(local.points[i]);
+    for (Index i = 0; i < points.cols(); ++i)
+      points.block<3, 1>(0, i) = placement_(local.points[i]);
     const Index width = surface ? 3 : local.element_size;
     series_.emplace(path_, space.communicator(),
                     detail::XdmfSeries::Share{local.key_count, {keys.begin(), keys.end()}},
