@@ -79,10 +79,12 @@ def tank() -> None:
         return values - values.mean(axis=1, keepdims=True)
 
     ours, measured = frames(Run(case_of("tank")).folder / "potentials.csv"), frames(data_folder() / "tank" / "measured_potentials.csv")
-    each, sizes = np.array(correlations(ours.T, measured.T)), np.linalg.norm(measured, axis=1)
-    strong = sizes > 0.3 * sizes.max()
-    print(f"median correlation {np.median(each[strong]):.4f} over the {strong.sum()} frames above 30% of the peak, "
-          f"and {np.median(each):.4f} over all {len(each)}, the least being {each.min():.2f}; error {np.linalg.norm(ours - measured) / np.linalg.norm(measured):.1%}")
+    sizes = np.linalg.norm(measured, axis=1)
+    for fraction in (0.3, 0):  # a flat frame has no correlation
+        chosen = (sizes > fraction * sizes.max()) & ours.any(axis=1)
+        each = correlations(ours[chosen].T, measured[chosen].T)
+        print(f"the {len(each)} frames above {fraction:.0%} of the peak: median correlation {np.median(each):.4f}, least {min(each):.3f}")
+    print(f"error over all {len(sizes)} frames: {np.linalg.norm(ours - measured) / np.linalg.norm(measured):.1%}")
 
 
 def turned_copy(files: dict[str, Path]) -> list[str]:

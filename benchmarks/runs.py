@@ -74,7 +74,11 @@ class Run:
         self.total: float = self.summary["seconds"]["total"]
         self.setup: float = self.summary["seconds"]["setup"]
         self.loop = self.total - self.setup
-        self.each = self.loop / (self.nodes * self.summary["time_ms"] / self.summary["case"]["time"]["step"])
+
+    @property
+    def each(self) -> float:
+        """The seconds for each node and step."""
+        return self.loop / (self.nodes * self.summary["time_ms"] / self.summary["case"]["time"]["step"])
 
     def probes(self) -> list[float]:
         return [round(float(row.split(",")[1]), 2) for row in (self.folder / "activation.csv").read_text().split()[1:]]

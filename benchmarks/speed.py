@@ -159,7 +159,7 @@ def timed_fit(case: Path, ecg: Path, *flags: str) -> None:
     subprocess.run(["mpirun", "-n", "2", PROGRAM, "fit", case, "--ecg", ecg, "--out", out, *flags], capture_output=True, check=True)
     seconds, summary = time.monotonic() - start, json.loads((out / "fit.json").read_text())
     print(f"S = {unit * 1e9:.0f} ns; the fit takes {seconds:.0f} s; correlation {summary['correlation']:.3f}, rmse {summary['rmse']:.0%}; "
-          f"leads left out: {summary['left_out']}", flush=True)
+          f"leads left out: {summary['left_out']['mean_correlation']:.3f}, {summary['left_out']['mean_rmse']:.0%}", flush=True)
 
 
 def fit() -> None:
