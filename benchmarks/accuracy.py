@@ -41,7 +41,7 @@ def meshes() -> None:
         print(f"{model}: QRS against refine 2: {rmse(coarse.leads()[qrs], finest):.1%} at 0, {rmse(beats[model].leads()[qrs], finest):.1%} at 1; "
               f"{coarse.total:.0f} s and {beats[model].total:.0f} s", flush=True)
     for first, second in itertools.combinations(models, 2):
-        by_lead = [np.corrcoef(a, b)[0, 1] for a, b in zip(beats[first].leads().T, beats[second].leads().T)]
+        by_lead = correlations(beats[first].leads(), beats[second].leads())
         print(f"{first} and {second}: r = {np.mean(by_lead):.3f}, at least {min(by_lead):.3f}")
     paced = (*quiet, "heart.fast_layer=false", "stimulus=[{centre=[69.1,27.1,-30],radius=4}]", "time.end=250")
     times = [Run(beat_case(), *paced, "heart.model=eikonal", f"heart.refine={level}").field("activation_time") for level in (0, 1, 2)]
