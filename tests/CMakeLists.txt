@@ -66,13 +66,14 @@ foreach(group IN LISTS groups)
   add_test(NAME ${group} COMMAND precordia_tests "[${group}]")
 endforeach()
 add_test(NAME three_ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:precordia_tests> "[mpi]")
-set_tests_properties(three_ranks PROPERTIES PROCESSORS 2)
+# The jobs that CTest starts itself share the session folder of Open MPI, so they must not overlap.
+set_tests_properties(three_ranks PROPERTIES PROCESSORS 2 RESOURCE_LOCK mpi_session)
 
 if(TARGET precordia_case_tests)
   add_test(NAME cases COMMAND precordia_case_tests "[cases]")
   add_test(NAME stored COMMAND precordia_case_tests "[stored]")
   add_test(NAME cases_on_three_ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:precordia_case_tests> "[mpi]")
-  set_tests_properties(cases_on_three_ranks PROPERTIES PROCESSORS 2)
+  set_tests_properties(cases_on_three_ranks PROPERTIES PROCESSORS 2 RESOURCE_LOCK mpi_session)
 endif()
 
 if(TARGET precordia_program)

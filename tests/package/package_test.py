@@ -12,7 +12,7 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "program"))
 from cellml_models import CHANNELS
-from support import MPIEXEC, SLAB, ProgramTest, cell_trace, mean_rmse, read_table
+from support import MPIEXEC, SLAB, ProgramTest, cell_trace, launcher, mean_rmse, read_table
 
 SOURCE = Path(__file__).resolve().parents[2]
 RELEASES = SOURCE / "tests" / "package" / "released"
@@ -95,13 +95,13 @@ class Package(ProgramTest):
         built = self.build_against_installed(RELEASED / "examples")
         self.assert_first_example_runs(built / "01_first_ecg")
         shell(built / "03_own_ionic_model")
-        shell(MPIEXEC, "-n", 2, built / "05_host_simulator")
+        shell(*launcher(2), built / "05_host_simulator")
         if "PRECORDIA_HAS_GMSH" in os.environ:
             folder = self.demo_files()
             files = [folder / name for name in ("heart.msh", "torso.msh", "electrodes.csv")]
             shell(built / "04_own_transfer", *files)
             out = self.fresh()
-            shell(MPIEXEC, "-n", 2, built / "02_own_meshes", *files, 50, cwd=out)
+            shell(*launcher(2), built / "02_own_meshes", *files, 50, cwd=out)
             ecg = read_table(out / "ecg.csv")
             self.assertGreater(max(ecg["II"]), 0.3)
             self.assertLess(min(ecg["V1"]), -0.3)
@@ -114,7 +114,7 @@ class Package(ProgramTest):
 
         sample = SOURCE / "tests" / "program" / "stored" / "1-torso"
         out = self.fresh()
-        printed = shell(MPIEXEC, "-n", 2, built / "06_run_a_case", sample / "case.toml", "time.end=24", cwd=out)
+        printed = shell(*launcher(2), built / "06_run_a_case", sample / "case.toml", "time.end=24", cwd=out)
         wanted = read_table(sample / "whole" / "ecg.csv")
         ranges = re.findall(r"^(\w+): from (\S+) to (\S+) mV", printed, re.MULTILINE)
         self.assertEqual(len(ranges), 12, printed)
@@ -128,7 +128,7 @@ class Package(ProgramTest):
             files = [folder / name for name in ("heart.msh", "torso.msh", "electrodes.csv")]
             ecgs = []
             for ranks in (1, 3):
-                shell(MPIEXEC, "-n", ranks, built / "07_own_ep_model", *files, cwd=out)
+                shell(*launcher(ranks), built / "07_own_ep_model", *files, cwd=out)
                 ecgs.append(read_table(out / "ecg.csv"))
             self.assertLess(mean_rmse(*ecgs), 1e-3)
             self.assert_between(max(ecgs[0]["II"][:120]), 0.5, 3)
@@ -188,7 +188,7 @@ class Package(ProgramTest):
         (built / "bin").mkdir(parents=True)
         shell(*os.environ["PRECORDIA_COMPILE"].split("|"), "-march=x86-64", SOURCE / "examples" / "precordia" / "launcher.cpp", "-o", built / "bin" / "precordia")
         prefix = built.rename(built.with_name("moved away")).resolve()
-        launcher = prefix / "bin" / "precordia"
+        chooser = prefix / "bin" / "precordia"
         programs = {level: prefix / "libexec" / "precordia" / f"precordia-{level}" for level in needs}
         programs[best].parent.mkdir(parents=True)
         for level, program in programs.items():
@@ -197,12 +197,12 @@ class Package(ProgramTest):
         unset = {name: value for name, value in os.environ.items() if name != "PRECORDIA_INSTRUCTIONS"}
 
         def ask_for(level, status=0):
-            return shell(launcher, status=status, env=unset | {"PRECORDIA_INSTRUCTIONS": level})
+            return shell(chooser, status=status, env=unset | {"PRECORDIA_INSTRUCTIONS": level})
 
-        self.assertEqual(shell(launcher, "two words", "", "--set", env=unset), f"{best}|two words||--set|")
-        self.assertEqual(shell(MPIEXEC, "-n", 2, launcher, env=unset).count(f"{best}|"), 2)
+        self.assertEqual(shell(chooser, "two words", "", "--set", env=unset), f"{best}|two words||--set|")
+        self.assertEqual(shell(*launcher(2), chooser, env=unset).count(f"{best}|"), 2)
         link = self.fresh() / "linked"
-        link.symlink_to(launcher)
+        link.symlink_to(chooser)
         self.assertEqual(shell("linked", env=unset | {"PATH": str(link.parent)}), f"{best}|")
 
         self.assertEqual(ask_for(""), f"{best}|")
@@ -214,12 +214,12 @@ class Package(ProgramTest):
         self.assertIn('PRECORDIA_INSTRUCTIONS is "avx", which is unknown. Set it to sse2, avx2 or avx512', ask_for("avx", status=2))
 
         programs[best].unlink()
-        self.assertRegex(shell(launcher, status=1, env=unset), re.escape(f"error: {programs[best]} cannot be run") + ".*Install Precordia again")
+        self.assertRegex(shell(chooser, status=1, env=unset), re.escape(f"error: {programs[best]} cannot be run") + ".*Install Precordia again")
 
         # A script cannot see argv[0], but a shell can.
         programs[best].symlink_to("/bin/sh")
         self.assertEqual(shell(link, "-c", 'echo "$0" $PPID; exit 7', status=7, env=unset), f"{link} {os.getpid()}\n")
-        shell(launcher, "-c", "kill -TERM $$", status=-signal.SIGTERM, env=unset)
+        shell(chooser, "-c", "kill -TERM $$", status=-signal.SIGTERM, env=unset)
 
     def test_a_faulty_policy_gets_a_short_error(self):
         source = self.fresh() / "faulty.cpp"

@@ -5,6 +5,7 @@ import json
 import os
 import pty
 import shutil
+import socket
 import struct
 import subprocess
 import unittest
@@ -35,6 +36,16 @@ class Commands(ProgramTest):
         table.write_text("time_ms,I\n0,1\n1,2\n")
         self.assertEqual(call("compare", "/dev/stdin", table, ranks=2, input=table.read_text()).stdout.count("mean,0.000000"), 1)
         self.assertEqual(call("info", table, ranks=2, status=2).stderr.count("error: "), 1)
+
+    def test_a_run_leaves_the_temporary_folders_of_other_runs_alone(self):
+        """Another run that is just starting has made these, and Open MPI would remove them as this one ends."""
+        case, temporary = self.slab(), self.fresh()
+        for host in (socket.gethostname(), socket.gethostname().split(".")[0]):
+            (temporary / f"ompi.{host}.{os.geteuid()}" / "jf.0").mkdir(parents=True, exist_ok=True)
+        before = set(temporary.rglob("*"))
+        for settings, status in (([], 0), (["time.end=-1"], 2)):
+            call("run", case, "--out", self.fresh(), settings=settings, status=status, env=os.environ | {"TMPDIR": str(temporary)})
+            self.assertEqual(set(temporary.rglob("*")), before)
 
     def test_info_counts_what_the_file_has(self):
         path = self.fresh() / "one.msh"

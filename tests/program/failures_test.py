@@ -7,7 +7,7 @@ import unittest
 from concurrent.futures import ThreadPoolExecutor
 
 from shapes import write_bar_in_a_box
-from support import ProgramTest, command
+from support import ProgramTest, command, launcher
 
 CASE = """
 heart = { mesh = "bar.vtk", fibres = [1, 0, 0], cell = "mitchell-schaeffer" }
@@ -21,9 +21,9 @@ MOMENTS = int(os.environ.get("PRECORDIA_FAILURES", 4))  # on each rank
 
 class Failures(ProgramTest):
     def fail_at(self, rank, allocation, with_error=0):
-        words = command("run", self.scratch / "case.toml", "--out", self.fresh(), ranks=2)
-        words[3:3] = ["env", f"LD_PRELOAD={os.environ['PRECORDIA_FAIL_ALLOCATION']} {os.environ.get('LD_PRELOAD', '')}", f"FAIL_RANK={rank}", f"FAIL_ALLOCATION={allocation}",
-                      f"FAIL_WITH_ERROR={with_error}"]
+        preloaded = f"{os.environ['PRECORDIA_FAIL_ALLOCATION']} {os.environ.get('LD_PRELOAD', '')}"
+        words = [*launcher(2), "env", f"LD_PRELOAD={preloaded}", f"FAIL_RANK={rank}", f"FAIL_ALLOCATION={allocation}", f"FAIL_WITH_ERROR={with_error}",
+                 *command("run", self.scratch / "case.toml", "--out", self.fresh())]
         return subprocess.run(["timeout", "90", *words], capture_output=True, text=True)
 
     def test_a_failed_allocation_or_check_with_every_output_open(self):

@@ -11,7 +11,7 @@ import unittest
 from pathlib import Path
 
 from shapes import write_table, write_voxels
-from support import LEADS, MPIEXEC, ProgramTest, call, mean_rmse, read_table
+from support import LEADS, ProgramTest, call, launcher, mean_rmse, read_table
 
 CASE = """
 heart = { mesh = "coarse/heart.msh", surfaces = { epi = 1, lv = 2, rv = 3, base = 4 } }
@@ -187,7 +187,7 @@ class Fit(ProgramTest):
         self.assertAlmostEqual(corrected, qt / math.sqrt(0.75), delta=1.5)
 
     def test_the_example_recovers_the_activation(self):
-        printed = subprocess.run([MPIEXEC, "-n", "2", os.environ["PRECORDIA_FIT_EXAMPLE"], self.case], capture_output=True, text=True, check=True).stdout
+        printed = subprocess.run([*launcher(2), os.environ["PRECORDIA_FIT_EXAMPLE"], self.case], capture_output=True, text=True, check=True).stdout
         self.assertLess(float(re.search(r"Activation error: (\S+) ms", printed)[1]), 10)
         self.assertGreater(float(re.search(r"inside the spread: (\S+)%", printed)[1]), 80)
 

@@ -1,10 +1,12 @@
 """Runs the precordia program as a user does. CTest sets the environment."""
 
+import atexit
 import csv
 import ctypes
 import json
 import math
 import os
+import shutil
 import subprocess
 import tempfile
 import unittest
@@ -34,9 +36,15 @@ probes = "probes.csv"
 """
 
 
+def launcher(ranks):
+    """Each job has its own temporary folder. With a shared one, a job of Open MPI 4 that ends can break one that starts."""
+    folder = tempfile.mkdtemp(prefix="precordia-job-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return ["env", f"TMPDIR={folder}", MPIEXEC, "-n", str(ranks)]
+
+
 def command(*arguments, settings=(), ranks=1):
-    launcher = [MPIEXEC, "-n", str(ranks)] if ranks > 1 else []
-    return [*launcher, PROGRAM, *map(str, arguments), *(word for s in settings for word in ("--set", s))]
+    return [*(launcher(ranks) if ranks > 1 else []), PROGRAM, *map(str, arguments), *(word for s in settings for word in ("--set", s))]
 
 
 def read_table(path):

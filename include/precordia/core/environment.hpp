@@ -13,6 +13,7 @@
 
 #include "precordia/core/communicator.hpp"
 #include "precordia/core/detail/lone_failure.hpp"
+#include "precordia/core/detail/mpi_session_folder.hpp"
 
 namespace precordia {
 
@@ -68,7 +69,7 @@ class Environment {
     int started = 0;
     MPI_Initialized(&started);
     owns_mpi_ = started == 0;
-    if (owns_mpi_) MPI_Init(argc, argv);
+    if (owns_mpi_) session_.emplace().start_mpi(argc, argv);
     HYPRE_Init();  // harmless if the host has called it
     world_.emplace(MPI_COMM_WORLD);
     meeting_.emplace(MPI_COMM_WORLD);
@@ -76,6 +77,7 @@ class Environment {
   }
 
   bool owns_mpi_ = false;
+  std::optional<detail::MpiSessionFolder> session_;
   std::optional<Communicator> world_;
   std::optional<Communicator> meeting_;
   std::optional<detail::CollectiveExit> exit_;
