@@ -42,6 +42,7 @@ class Mistakes(ProgramTest):
             ("heart.model=bidomian", '"bidomian"', 'Did you mean "bidomain"'),
             ("time.torso_step=0.33", "0.33", "multiple of time.step"),
             ("heart.conductivity.intra=[0.2,0,0.1]", "heart.conductivity.intra", "positive"),
+            ("stimulus.1x.duration=1", "stimulus.1x", "say which stimulus"),
             ("heart.fibres=[0,0,0]", "heart.fibres", "not zero"),
             ("heart.refine=12", "heart.refine is 12"),
             ("time.end=nan", "time.end is nan"),

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "precordia/cases/case.hpp"
+#include "precordia/io/detail/number.hpp"
 
 namespace precordia::detail {
 
@@ -96,7 +97,7 @@ class CaseDocument {
       const std::string name = spelling(*table, parts[i]);
       if (toml::array* list = table->get_as<toml::array>(name);
           list != nullptr && list->is_array_of_tables()) {
-        const auto number = static_cast<std::size_t>(std::atoi(parts[++i].c_str()));
+        const std::size_t number = parse_number<std::size_t>(parts[++i]).value_or(0);
         if (number < 1 || number > list->size() || i + 1 == parts.size()) {
           refuse(change, text("say which ", name, ", from 1 to ", list->size(),
                               ", and which key, as in ", name, ".1.radius=3."));
