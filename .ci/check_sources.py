@@ -121,7 +121,9 @@ def tidy_faults(folders: list[str], flags: list[str], scratch: Path) -> list[str
     joined = scratch / f"{folders[0]}.cpp"
     joined.write_text("#define CATCH_CONFIG_RUNNER\n" + "".join(
         f'#undef main\n#define main main_{number}\n#include "{path}"  // NOLINT\n' for number, path in enumerate(sources)))
-    return faults_of(["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", str(joined), "--", *flags])
+    # Earlier releases of clang-tidy also search the system's headers, which takes several times as long.
+    # The macros of Catch2 and Google Benchmark use __COUNTER__, which this one calls an extension.
+    return faults_of(["clang-tidy-22", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", str(joined), "--", *flags, "-Wno-c2y-extensions"])
 
 
 def main() -> int:

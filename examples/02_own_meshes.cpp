@@ -3,9 +3,9 @@
 //
 // Run it with: mpirun -n 2 build-examples/02_own_meshes heart.msh torso.msh electrodes.csv 500
 
-#include <cstdlib>
 #include <iostream>
 #include <precordia/precordia.hpp>
+#include <string>
 
 int main(int argc, char** argv) {
   using namespace precordia;
@@ -23,7 +23,7 @@ int main(int argc, char** argv) {
     StaggeredCoupler<EP, TwoWayTorso<Amg>, L2> model(heart, torso);
 
     EcgRecorder ecg(electrodes);
-    model.run(std::atof(argv[4]), ecg, BspmWriter("bspm.xdmf", 10, electrodes));
+    model.run(std::stod(argv[4]), ecg, BspmWriter("bspm.xdmf", 10, electrodes));
     if (env.world().rank() == 0) write_csv("ecg.csv", ecg.leads());
   } catch (const std::exception& error) {
     env.abort_if_alone(error.what());

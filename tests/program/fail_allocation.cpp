@@ -11,7 +11,7 @@ namespace {
 
 long setting(const char* name) {
   const char* const value = std::getenv(name);
-  return value != nullptr ? std::atol(value) : -1;
+  return value != nullptr ? std::strtol(value, nullptr, 10) : -1;
 }
 
 struct Allocations {

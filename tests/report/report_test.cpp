@@ -143,6 +143,7 @@ std::string browse(const std::string& chromium, const Report& report, const std:
       " --disable-background-networking --disable-component-update --disable-sync",
       geteuid() == 0 ? " --no-sandbox" : "", " --user-data-dir=", scratch / "profile",
       " --window-size=1300,900 --dump-dom ", page, " >", scratch / "dom", " 2>", scratch / "log");
+  // NOLINTNEXTLINE(bugprone-command-processor): the shell redirects the browser's output
   const int status = std::system(command.c_str());
   INFO(contents(scratch / "log"));
   REQUIRE(status == 0);

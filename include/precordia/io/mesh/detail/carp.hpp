@@ -51,7 +51,7 @@ inline Index carp_node(int node, Index nodes, const Scanner& in) {
 inline void read_carp_points(const std::filesystem::path& path, MeshBuilder& builder) {
   if (extension_of(path) == ".bpts") {
     Scanner in(path.string(), read_bytes(path));
-    std::endian order{};
+    std::endian order = std::endian::native;
     const std::size_t size = in.checked_count(read_carp_header(in, 1, order)[0], 12, "nodes");
     builder.add_nodes(decode_numbers(in.take(12 * size), BinaryType::real(4), order));
     require_carp_end(in);
@@ -71,7 +71,7 @@ inline void read_carp_elements(const std::filesystem::path& path, MeshBuilder& b
   std::array<double, 8> corners{};
   if (extension_of(path) == ".belem") {
     Scanner in(path.string(), read_bytes(path));
-    std::endian order{};
+    std::endian order = std::endian::native;
     for (Index left = in.checked_count(read_carp_header(in, 1, order)[0], 16, "elements"); left > 0;
          --left) {
       const CarpElementType& type = carp_element_type(in.read<std::uint32_t>(), in);

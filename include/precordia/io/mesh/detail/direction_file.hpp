@@ -51,7 +51,7 @@ inline void require_carp_end(const Scanner& in) {
 
 inline DirectionRows read_blon(const std::filesystem::path& path) {
   Scanner in(path.string(), read_bytes(path));
-  std::endian order{};
+  std::endian order = std::endian::native;
   const auto counts = read_carp_header(in, 2, order);
   if (counts[0] != 1 && counts[0] != 2)
     in.fail("the header gives ", counts[0], " directions: give 1 or 2.");
