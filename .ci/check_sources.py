@@ -102,7 +102,7 @@ def header_faults(flags: list[str], scratch: Path) -> list[str]:
         base = bases[path]
         stubs[path].write_text(f'#include "{path}"\n')
         end = ["-fpch-instantiate-templates", "-o", f"{stubs[path]}.pch"] if path in bases.values() else ["-fsyntax-only"]
-        command = ["clang++-19", "-x", "c++-header", *flags, *end, str(stubs[path])]
+        command = ["clang++-22", "-x", "c++-header", *flags, *end, str(stubs[path])]
         if base is not None and not results[base].result() and not faults_of([*command, "-include-pch", f"{stubs[base]}.pch"]):
             return []
         # A chain of precompiled headers can lose a macro, so a fault is confirmed without one.
