@@ -48,6 +48,13 @@ if(TARGET precordia_program)
     precordia_add_cellml(precordia_tests ${PRECORDIA_REFERENCE_DIR}/data/cellml/ToRORd_dynCl_epi.cellml HEADER torord.hpp)
   endif()
   target_compile_definitions(precordia_tests PRIVATE PRECORDIA_HAS_GENERATED_MODELS)
+  # These tests take longest to compile, and must wait for the program. The other slow units wait
+  # too, so that they compile at the same time, and no core is idle at the end.
+  foreach(target precordia_serial_tests precordia_case_tests precordia_study)
+    if(TARGET ${target})
+      add_dependencies(${target} precordia_program)
+    endif()
+  endforeach()
 endif()
 
 # Open MPI refuses root, and more ranks than cores, unless it is told otherwise.
