@@ -13,28 +13,13 @@ function(add_test_program name main)
   target_link_libraries(${name} PRIVATE precordia_test_session)
 endfunction()
 
-# The parsers' tests, and the others that need neither MPI nor the solvers.
+# The serial tests are those of the parsers, and the others that need neither MPI nor the solvers.
 file(GLOB serial_tests CONFIGURE_DEPENDS ecg/*_test.cpp io/*_test.cpp mesh/*_test.cpp report/*_test.cpp)
-add_test_program(precordia_serial_tests serial_main.cpp ${serial_tests})
-target_compile_options(precordia_serial_tests PRIVATE -O1)
-target_compile_definitions(precordia_serial_tests PRIVATE PRECORDIA_WRITTEN_DIR="${CMAKE_CURRENT_SOURCE_DIR}/io/written")
-if(PRECORDIA_SANITIZE)
-  # Older sanitizers cannot start a position-independent program on a kernel with wide ASLR.
-  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(precordia_serial_tests PRIVATE -O0 ${sanitizers})
-  target_link_options(precordia_serial_tests PRIVATE -no-pie ${sanitizers})
-endif()
-
 file(GLOB case_tests CONFIGURE_DEPENDS cases/*_test.cpp)
-if(TARGET precordia_compiled_cases)
-  add_test_program(precordia_case_tests main.cpp ${case_tests})
-  target_link_libraries(precordia_case_tests PRIVATE precordia_compiled_cases)
-  target_compile_definitions(precordia_case_tests PRIVATE PRECORDIA_STORED_DIR="${CMAKE_CURRENT_SOURCE_DIR}/program/stored")
-  target_compile_options(precordia_case_tests PRIVATE -O0)
-endif()
-
 file(GLOB tests CONFIGURE_DEPENDS */*_test.cpp)
 list(REMOVE_ITEM tests ${serial_tests} ${case_tests})
+
+# These take longest to compile. They come first, because Ninja before 1.12 starts targets in this order.
 add_test_program(precordia_tests main.cpp ${tests})
 target_compile_options(precordia_tests PRIVATE -O1)
 if(TARGET precordia_program)
@@ -48,11 +33,34 @@ if(TARGET precordia_program)
     precordia_add_cellml(precordia_tests ${PRECORDIA_REFERENCE_DIR}/data/cellml/ToRORd_dynCl_epi.cellml HEADER torord.hpp)
   endif()
   target_compile_definitions(precordia_tests PRIVATE PRECORDIA_HAS_GENERATED_MODELS)
-  # These tests take longest to compile, and must wait for the program. The other slow units wait
-  # too, so that they compile at the same time, and no core is idle at the end.
-  foreach(target precordia_serial_tests precordia_case_tests precordia_study)
+endif()
+
+add_test_program(precordia_serial_tests serial_main.cpp ${serial_tests})
+target_compile_options(precordia_serial_tests PRIVATE -O1)
+target_compile_definitions(precordia_serial_tests PRIVATE PRECORDIA_WRITTEN_DIR="${CMAKE_CURRENT_SOURCE_DIR}/io/written")
+if(PRECORDIA_SANITIZE)
+  # Older sanitizers cannot start a position-independent program on a kernel with wide ASLR.
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(precordia_serial_tests PRIVATE -O0 ${sanitizers})
+  target_link_options(precordia_serial_tests PRIVATE -no-pie ${sanitizers})
+endif()
+
+if(TARGET precordia_compiled_cases)
+  add_test_program(precordia_case_tests main.cpp ${case_tests})
+  target_link_libraries(precordia_case_tests PRIVATE precordia_compiled_cases)
+  target_compile_definitions(precordia_case_tests PRIVATE PRECORDIA_STORED_DIR="${CMAKE_CURRENT_SOURCE_DIR}/program/stored")
+  target_compile_options(precordia_case_tests PRIVATE -O0)
+endif()
+
+# precordia_tests must wait until the program has generated its models. The other slow units wait
+# too, so that they compile beside it, and no core is idle at the end.
+if(TARGET precordia_program)
+  get_target_property(generated precordia_tests SOURCES)
+  list(FILTER generated INCLUDE REGEX "\\.hpp$")
+  add_custom_target(precordia_test_models DEPENDS ${generated})
+  foreach(target precordia_tests precordia_serial_tests precordia_case_tests precordia_study)
     if(TARGET ${target})
-      add_dependencies(${target} precordia_program)
+      add_dependencies(${target} precordia_test_models)
     endif()
   endforeach()
 endif()
@@ -128,15 +136,14 @@ if(PRECORDIA_INSTALL AND TARGET precordia_program)
   foreach(use released_names released_examples examples cellml fetched packed launcher unfit_dependencies a_faulty_policy_gets_a_short_error)
     add_test(NAME package_${use} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/package/package_test.py Package.test_${use})
   endforeach()
-  set_tests_properties(package_released_examples PROPERTIES PROCESSORS 2)
 endif()
 
 get_property(tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1200)
 
 # The longest start first, so that no core waits for them at the end.
-foreach(test program_demo program_anatomies program_runs program_fit package_examples)
+foreach(test program_demo program_anatomies program_runs program_fit package_examples package_released_examples)
   if(test IN_LIST tests)
-    set_tests_properties(${test} PROPERTIES COST 100)
+    set_tests_properties(${test} PROPERTIES COST 100 TIMEOUT 2400)
   endif()
 endforeach()

@@ -33,10 +33,11 @@ def is_open_mpi():
 
 
 class Package(ProgramTest):
-    def build(self, source, *arguments, jobs=1, targets=("all",)):
+    def build(self, source, *arguments, targets=("all",)):
+        """With one job, because CTest runs as many tests at once as the cores and the memory allow."""
         folder = self.fresh()
         shell("cmake", "-S", source, "-B", folder, *NINJA, "-DCMAKE_CXX_FLAGS=-O1", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", *arguments)
-        shell("cmake", "--build", folder, "--parallel", jobs, "--target", *targets)
+        shell("cmake", "--build", folder, "--parallel", 1, "--target", *targets)
         commands = (folder / "compile_commands.json").read_text()
         self.assertNotRegex(commands, "-march|fast-math|_test")
         self.assertEqual("PRECORDIA_HYPRE_LAYOUT" in commands, "PRECORDIA_HYPRE_LAYOUT" in (BUILD / "compile_commands.json").read_text() and "-DPRECORDIA_HYPRE_PUBLIC_ONLY=ON" not in arguments)
@@ -49,7 +50,7 @@ class Package(ProgramTest):
     def build_against_installed(self, examples, targets=("all",)):
         prefix = self.fresh()
         shell("cmake", "--install", BUILD, "--prefix", prefix)
-        return self.build(shutil.copytree(examples, self.fresh() / "examples"), f"-DCMAKE_PREFIX_PATH={prefix}", jobs=2, targets=targets)
+        return self.build(shutil.copytree(examples, self.fresh() / "examples"), f"-DCMAKE_PREFIX_PATH={prefix}", targets=targets)
 
     def test_released_names(self):
         """They are compiled as by a user without CMake, who has no layout for hypre. Its private names must be free."""
