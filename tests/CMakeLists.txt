@@ -144,6 +144,6 @@ set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 12
 # The longest start first, so that no core waits for them at the end.
 foreach(test program_demo program_anatomies program_runs program_fit package_examples package_released_examples)
   if(test IN_LIST tests)
-    set_tests_properties(${test} PROPERTIES COST 100 TIMEOUT 2400)
+    set_tests_properties(${test} PROPERTIES COST 100)
   endif()
 endforeach()
